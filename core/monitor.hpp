@@ -3,9 +3,26 @@
 #include <cloudcut/core/error.hpp>
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 namespace cloudcut {
+
+/// A point of a solver's convergence curve.
+struct Iterate {
+  std::size_t iteration = 0;
+  double objective = 0;
+  /// Relative, as in a Certificate.
+  std::optional<double> gap{};
+};
+
+/// A strength that `auto` tried, and how it scored.
+struct Trial {
+  double strength = 0;
+  double score = 0;
+  /// What the score is, such as "held-out accuracy".
+  std::string_view measure{};
+};
 
 /// Hears what long work has to say, and can ask it to stop. Called from any thread.
 class Observer {
@@ -19,6 +36,9 @@ class Observer {
   virtual void on_note(std::string_view /*message*/) {}
   /// Something is lost, or is not what the user probably expects.
   virtual void on_warning(std::string_view /*message*/) {}
+  virtual void on_iterate(const Iterate& /*iterate*/) {}
+  virtual void on_trial(const Trial& /*trial*/) {}
+  virtual bool wants_curves() const { return false; }
   virtual bool cancelled() const { return false; }
 };
 
@@ -46,6 +66,15 @@ class Monitor {
   }
   void warn(std::string_view message) const {
     if (observer_ != nullptr) observer_->on_warning(message);
+  }
+
+  /// Whether iterates are worth work that the solver would not do anyway.
+  bool wants_curves() const { return observer_ != nullptr && observer_->wants_curves(); }
+  void iterate(const Iterate& iterate) const {
+    if (observer_ != nullptr) observer_->on_iterate(iterate);
+  }
+  void trial(const Trial& trial) const {
+    if (observer_ != nullptr) observer_->on_trial(trial);
   }
 
  private:
