@@ -23,6 +23,11 @@ Buffer<Edge> ordered_edges(const Graph& graph) {
   return ordered;
 }
 
+Graph in_order(const Graph& graph) {
+  const std::span<const double> weights = graph.weights();
+  return {graph.vertex_count(), ordered_edges(graph), {weights.begin(), weights.end()}};
+}
+
 Buffer<double> to_order(const Graph& graph, std::span<const double> by_row, std::size_t width) {
   Buffer<double> ordered(by_row.size());
   parallel_for(by_row.size() / width, [&](std::size_t i) {
