@@ -22,6 +22,10 @@ class Column {
     data_ = std::shared_ptr<const void>(owner, owner->data());
   }
 
+  /// Numbers that someone else owns, such as a NumPy array, which `data` keeps alive.
+  Column(Type type, std::shared_ptr<const void> data, std::size_t rows, std::size_t width)
+      : type_(type), width_(width), rows_(rows), data_(std::move(data)) {}
+
   /// Row i reads dictionary[codes[i]], or is empty where the code is negative. The codes serve as
   /// labels as they are.
   static Column text(Buffer<std::int32_t> codes, std::vector<std::string> dictionary);

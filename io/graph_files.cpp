@@ -127,15 +127,18 @@ std::size_t checked_vertex_count(const EdgeList& list, std::optional<std::size_t
 
 void require_graph_format(const std::string& path, bool writing) { graph_format(path, writing); }
 
+Graph to_graph(EdgeList list, std::optional<std::size_t> vertex_count, const std::string& source,
+               const Monitor& monitor) {
+  const std::size_t count = checked_vertex_count(list, vertex_count);
+  drop_loops_and_repeats(list, source, monitor);
+  return {count, std::move(list.edges), std::move(list.weights)};
+}
+
 Graph read_graph(const std::string& path, std::optional<std::size_t> vertex_count,
                  const Monitor& monitor) {
   const GraphFormat& format = graph_format(path, false);
-  return naming_file(path, [&] {
-    EdgeList list = format.read(path, monitor);
-    const std::size_t count = checked_vertex_count(list, vertex_count);
-    drop_loops_and_repeats(list, path, monitor);
-    return Graph(count, std::move(list.edges), std::move(list.weights));
-  });
+  return naming_file(
+      path, [&] { return to_graph(format.read(path, monitor), vertex_count, path, monitor); });
 }
 
 void write_graph(const Graph& graph, const std::string& path, const Monitor& monitor) {

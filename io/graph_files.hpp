@@ -22,9 +22,13 @@ struct EdgeList {
 /// A ConfigError unless the extension of `path` names a format for that use.
 void require_graph_format(const std::string& path, bool writing);
 
-/// `vertex_count` is the number of rows that the graph is for. Without it the file decides, by its
+/// `vertex_count` is the number of rows that the graph is for. Without it the list decides, by its
 /// own count or else its highest vertex. Loops and repeats of an edge, in either direction, are
-/// dropped with a warning. Repeats that differ in weight are a DataError.
+/// dropped with a warning that names `source`. Repeats that differ in weight are a DataError.
+Graph to_graph(EdgeList list, std::optional<std::size_t> vertex_count, const std::string& source,
+               const Monitor& monitor);
+
+/// The file's list, through to_graph.
 Graph read_graph(const std::string& path, std::optional<std::size_t> vertex_count = {},
                  const Monitor& monitor = {});
 
