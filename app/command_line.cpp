@@ -40,10 +40,12 @@ void add_pipeline_file(CLI::App& command, Request& request) {
 }
 
 void add_run_flags(CLI::App& command, Request& request) {
-  command.add_option("--threads", request.threads, "How many threads to use. Default: all cores.")
+  command
+      .add_option("--threads", request.launch.options.threads,
+                  "How many threads to use. Default: all cores.")
       ->option_text("N")
       ->check(CLI::Range(1, kMaxThreads));
-  command.add_option("--summary", request.summary, "Writes each stage's time and results.")
+  command.add_option("--summary", request.launch.summary, "Writes each stage's time and results.")
       ->option_text("FILE.json");
   command.add_flag("-q,--quiet", request.quiet, "Prints only warnings and errors.");
 }

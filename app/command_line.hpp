@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cloudcut/pipeline/config.hpp>
+#include <cloudcut/stages/support/launch.hpp>
 
 #include <string>
 #include <vector>
@@ -16,8 +17,7 @@ struct Request {
   std::vector<std::string> assignments;
   /// The pipeline that a shortcut stands for.
   Config shortcut;
-  int threads = 0;
-  std::string summary;
+  Launch launch;
   bool quiet = false;
   bool print_config = false;
   bool json = false;

@@ -4,13 +4,9 @@
 #include "info.hpp"
 #include "reference.hpp"
 #include "text.hpp"
-#include <cloudcut/io/output_file.hpp>
-#include <cloudcut/pipeline/summary.hpp>
 #include <cloudcut/stages/registry.hpp>
 
 #include <fmt/core.h>
-
-#include <chrono>
 
 namespace cloudcut::app {
 namespace {
@@ -38,37 +34,27 @@ Dag dag_of(const Request& request) {
                    all_stages());
 }
 
-Plan plan_of(const Request& request) {
-  return Plan(dag_of(request), std::span(&request.summary, request.summary.empty() ? 0 : 1));
-}
-
-void run_plan(const Plan& plan, const Request& request, RunObserver& observer) {
-  const auto start = std::chrono::steady_clock::now();
-  const std::vector<StageRecord> records = execute(plan, observer, request.threads);
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  if (request.summary.empty()) return;
-  OutputFile file(request.summary);
-  file.append(summary_json(plan.dag(), records, elapsed.count()));
-  file.commit();
+void run_with(Dag dag, const Request& request, RunObserver& observer) {
+  launch(std::move(dag), request.launch, observer).result.throw_if_failed();
 }
 
 void run(const Request& request) {
-  const Plan plan = plan_of(request);
-  Console console(plan.dag(), request.quiet);
-  run_plan(plan, request, console);
+  const Dag dag = dag_of(request);
+  Console console(dag, request.quiet);
+  run_with(dag, request, console);
 }
 
 void validate(const Request& request) {
-  const Plan plan = plan_of(request);
+  const Plan plan(dag_of(request));
   print_result(fmt::format(
       "{} is valid: {}{}\n", printable(request.subject), counted(plan.dag().nodes.size(), "stage"),
       plan.file_of(0).empty() ? "" : ", run on " + counted(plan.run_count(), "file")));
 }
 
 void info(const Request& request) {
-  const Plan plan = plan_of(request);
-  FrameKeeper keeper(plan.dag(), true);
-  run_plan(plan, request, keeper);
+  const Dag dag = dag_of(request);
+  FrameKeeper keeper(dag, true);
+  run_with(dag, request, keeper);
   print_result(request.json ? info_json(keeper.frame) : info_text(keeper.frame));
 }
 

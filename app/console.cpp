@@ -89,8 +89,9 @@ Console::~Console() {
   if (is_terminal_) print_message(kClearLine);
 }
 
-void Console::on_file(const std::string& file, std::size_t index, std::size_t count) {
-  if (!quiet_) print_line(fmt::format("[{}/{}] {}", index + 1, count, file));
+void Console::on_file(const FileRecord& record, std::span<const StageRecord> /*stages*/,
+                      std::size_t count) {
+  if (!quiet_) print_line(fmt::format("[{}/{}] {}", ++files_, count, record.file));
 }
 
 void Console::on_start(const Node& node) {

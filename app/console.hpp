@@ -2,6 +2,7 @@
 
 #include <cloudcut/pipeline/executor.hpp>
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <map>
@@ -19,7 +20,8 @@ class Console : public RunObserver {
   Console(const Dag& dag, bool quiet);
   ~Console() override;
 
-  void on_file(const std::string& file, std::size_t index, std::size_t count) override;
+  void on_file(const FileRecord& record, std::span<const StageRecord> stages,
+               std::size_t count) override;
   void on_start(const Node& node) override;
   void on_step(const Node& node, std::string_view step, std::uint64_t total) override;
   void on_advance(const Node& node, std::uint64_t units) override;
@@ -45,6 +47,7 @@ class Console : public RunObserver {
   bool quiet_;
   bool is_terminal_;
   std::size_t id_width_ = 0;
+  std::atomic<std::size_t> files_ = 0;
   std::mutex mutex_;
   std::map<std::string, Progress> running_;
   bool is_closing_ = false;

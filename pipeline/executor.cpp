@@ -1,8 +1,6 @@
 #include <cloudcut/pipeline/executor.hpp>
 
 #include <fmt/core.h>
-#include <tbb/global_control.h>
-#include <tbb/info.h>
 #include <tbb/task_arena.h>
 #include <tbb/task_group.h>
 
@@ -30,6 +28,9 @@ class NodeObserver final : public Observer {
     const std::lock_guard lock(mutex_);
     warnings_.emplace_back(message);
   }
+  void on_iterate(const Iterate& iterate) override { observer_.on_iterate(node_, iterate); }
+  void on_trial(const Trial& trial) override { observer_.on_trial(node_, trial); }
+  bool wants_curves() const override { return observer_.wants_curves(); }
   bool cancelled() const override { return has_failed_ || observer_.cancelled(); }
 
   const std::vector<std::string>& warnings() const { return warnings_; }
@@ -158,22 +159,8 @@ class Run {
 
 }  // namespace
 
-std::vector<StageRecord> execute(const Plan& plan, RunObserver& observer, int threads) {
-  if (threads == 0) threads = tbb::info::default_concurrency();
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena arena(threads);
-
-  std::vector<StageRecord> records;
-  for (std::size_t run = 0; run < plan.run_count(); ++run) {
-    const std::string file = plan.file_of(run);
-    if (!file.empty()) observer.on_file(file, run, plan.run_count());
-    arena.execute([&] {
-      for (StageRecord& record : Run(plan.nodes_of(run), file, observer).finish()) {
-        records.push_back(std::move(record));
-      }
-    });
-  }
-  return records;
+std::vector<StageRecord> execute(std::vector<Node> nodes, std::string file, RunObserver& observer) {
+  return Run(std::move(nodes), std::move(file), observer).finish();
 }
 
 }  // namespace cloudcut

@@ -35,6 +35,8 @@ struct StageContext {
   Frame& input() { return inputs.front(); }
 };
 
+struct Streaming;
+
 struct Stage {
   std::string type;
   /// One sentence for the list of stages, then any more that the reference needs.
@@ -43,6 +45,8 @@ struct Stage {
   Inputs inputs = Inputs::one;
   GraphUse graph = GraphUse::keeps;
   Tiling tiling = Tiling::all_rows;
+  /// For a stage that needs more of tiles than `tiling` can say: see tiles/streaming.hpp.
+  const Streaming* streaming = nullptr;
   /// Rejects options that are wrong together, before any data is read. May be null.
   void (*check)(const Settings& settings) = nullptr;
   /// For a stage whose options decide: whether its frame may come with a graph. May be null.

@@ -42,15 +42,15 @@ std::uint64_t peak_memory_bytes() {
 
 }  // namespace
 
-std::string summary_json(const Dag& dag, std::span<const StageRecord> records, double seconds) {
+std::string summary_json(const Dag& dag, const RunResult& result) {
   Json summary = {{"version", kSummaryVersion},
-                  {"seconds", seconds},
+                  {"seconds", result.seconds},
                   {"peak_memory_bytes", peak_memory_bytes()},
                   {"config", {{"version", kConfigVersion}}}};
   for (const Node& node : dag.nodes) {
     summary["config"]["stages"].push_back(with_values(Json::object(), resolved_keys(dag, node)));
   }
-  for (const StageRecord& record : records) {
+  for (const StageRecord& record : result.stages) {
     Json entry = {{"id", record.id}, {"type", record.type}};
     if (!record.file.empty()) entry["file"] = record.file;
     entry["rows"] = record.rows;

@@ -1,15 +1,14 @@
 #pragma once
 
-#include <cloudcut/pipeline/executor.hpp>
+#include <cloudcut/pipeline/run.hpp>
 
-#include <span>
 #include <string>
 
 namespace cloudcut {
 
 inline constexpr int kSummaryVersion = 1;
 
-/// The summary file of a finished run. Its `config` is itself a pipeline file.
-std::string summary_json(const Dag& dag, std::span<const StageRecord> records, double seconds);
+/// The summary file of a run, finished or failed. Its `config` is itself a pipeline file.
+std::string summary_json(const Dag& dag, const RunResult& result);
 
 }  // namespace cloudcut

@@ -1,5 +1,5 @@
 #include "support/support.hpp"
-#include <cloudcut/pipeline/executor.hpp>
+#include <cloudcut/pipeline/run.hpp>
 
 #include <chrono>
 #include <thread>
@@ -67,7 +67,9 @@ std::vector<StageRecord> run(const std::string& stages, int threads, RunObserver
   };
   arrivals = 0;
   const Config config = parse_config("stages: [{type: make}, " + stages + "]", "p.yaml");
-  return execute(Plan(build_dag(config, table)), observer, threads);
+  const RunResult result = run_plan(Plan(build_dag(config, table)), {.threads = threads}, observer);
+  result.throw_if_failed();
+  return result.stages;
 }
 
 TEST(Executor, RunsEveryLeafAndKeepsTheOrderOfInputs) {
