@@ -2,6 +2,7 @@
 #include <cloudcut/core/vectorize.hpp>
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/graph/neighbours.hpp>
+#include <cloudcut/graph/wide/search.hpp>
 
 #include <fmt/core.h>
 
@@ -10,6 +11,8 @@
 
 namespace cloudcut {
 namespace {
+
+constexpr std::size_t kMostTreeDimensions = 8;
 
 /// A point at the origin has no direction: it becomes NaN and stays outside the graph.
 Buffer<double> directions(std::span<const double> points, std::size_t dimensions) {
@@ -109,6 +112,14 @@ Buffer<double> edge_weights(std::span<const Edge> edges, const Neighbours& neigh
 
 }  // namespace
 
+KnnMethod chosen_method(std::size_t rows, std::size_t dimensions, KnnMethod asked) {
+  if (dimensions <= kMostTreeDimensions) return KnnMethod::exact;
+  if (asked != KnnMethod::automatic) return asked;
+  // An exact query may read every number, while one in the index reads a few thousand rows.
+  const bool small = rows <= 20'000 || rows * dimensions <= 8'000'000;
+  return small ? KnnMethod::exact : KnnMethod::approximate;
+}
+
 Graph knn_graph(std::span<const double> points, std::size_t dimensions, const KnnOptions& options) {
   if (dimensions == 0 || points.size() % dimensions != 0) {
     throw ConfigError(
@@ -118,8 +129,12 @@ Graph knn_graph(std::span<const double> points, std::size_t dimensions, const Kn
   Buffer<double> scaled;
   if (options.metric == Metric::cosine) points = scaled = directions(points, dimensions);
 
+  const KnnMethod method = chosen_method(points.size() / dimensions, dimensions, options.method);
+  const auto search = dimensions <= kMostTreeDimensions ? find_neighbours
+                      : method == KnnMethod::exact      ? wide::exact_neighbours
+                                                        : wide::approximate_neighbours;
   Neighbours neighbours =
-      find_neighbours(points, dimensions, options.k, options.max_distance, options.monitor);
+      search(points, dimensions, options.k, options.max_distance, options.monitor);
   Buffer<Edge> edges = symmetric_edges(neighbours);
   Buffer<double> weights = edge_weights(edges, neighbours, points, dimensions, options.weights);
 

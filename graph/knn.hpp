@@ -24,14 +24,24 @@ enum class Metric {
   cosine,  ///< the Euclidean distance between points scaled to length 1
 };
 
+enum class KnnMethod {
+  automatic,    ///< exact, unless the rows are both many and wide
+  exact,        ///< kd-trees in few dimensions, matrix products in many
+  approximate,  ///< an index that misses a few neighbours; in few dimensions exact is faster still
+};
+
 struct KnnOptions {
   std::size_t k = 8;
   Weighting weights = Weighting::unit;
   Metric metric = Metric::euclidean;
   /// Points farther apart than this are not neighbours.
   double max_distance = std::numeric_limits<double>::infinity();
+  KnnMethod method = KnnMethod::automatic;
   Monitor monitor{};
 };
+
+/// The method that knn_graph uses on points of this size: exact or approximate.
+KnnMethod chosen_method(std::size_t rows, std::size_t dimensions, KnnMethod asked);
 
 /// `points` has `dimensions` coordinates per row. A row with one that is not finite stays outside
 /// the graph. With k or fewer other points, all of them are neighbours.

@@ -23,11 +23,21 @@ Frame run(StageContext& context) {
   KnnOptions options{.k = static_cast<std::size_t>(settings.integer("k")),
                      .weights = settings.choice<Weighting>("weights"),
                      .metric = settings.choice<Metric>("metric"),
+                     .method = settings.choice<KnnMethod>("method"),
                      .monitor = context.monitor};
   options.max_distance = settings.optional_number("max_distance").value_or(options.max_distance);
 
   const Column points =
       frame.numbers(settings.has("columns") ? settings.texts("columns") : position_columns(frame));
+  const bool exact =
+      chosen_method(points.rows(), points.width(), options.method) == KnnMethod::exact;
+  context.summary.set("method", exact ? "exact" : "approximate");
+  if (!exact && options.method == KnnMethod::automatic) {
+    context.monitor.note(fmt::format(
+        "the neighbours of {} rows of {} numbers are approximate and may vary between runs; "
+        "`method: exact` is slower and repeatable",
+        points.rows(), points.width()));
+  }
   auto graph = std::make_shared<Graph>(knn_graph(points.values<double>(), points.width(), options));
   if (const std::vector<Index>& outside = graph->layout().outside; !outside.empty()) {
     context.monitor.note(
@@ -78,9 +88,11 @@ Stage knn_stage() {
                .unit = "the columns' units"},
               {.name = "method",
                .kind = Kind::choice,
-               .help = "How neighbours are found. Both choices give the exact ones.",
+               .help = "How neighbours are found in more than 8 dimensions; in fewer they are "
+                       "always exact. approximate misses a few, and not the same ones in every "
+                       "run. auto is exact up to 20,000 rows or 8 million numbers.",
                .fallback = "auto",
-               .words = {"auto", "exact"}},
+               .words = {"auto", "exact", "approximate"}},
           },
       .graph = GraphUse::makes,
       .tiling = Tiling::halo,
