@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace cloudcut::maxflow {
 namespace {
@@ -24,6 +25,12 @@ constexpr std::int32_t kRootless = Network::kIdle;
 /// through them all each time would be quadratic, so it takes the first parent that it draws.
 constexpr std::size_t kHubDegree = 128;
 
+/// Work is counted in steps along a path. Adopting an orphan takes about as long as this many.
+constexpr std::size_t kOrphanWork = 8;
+/// Past this much work the paths are long, and walking one for every drop of excess is quadratic.
+constexpr std::size_t kWorkPerVertex = 20;
+constexpr std::size_t kLeastWork = 100000;
+
 /// The arc that carries a forest's flow between a parent and the child that `arc` leads to.
 Index toward_child(const Arc& arc, std::int32_t sign) { return arc.id ^ (sign > 0 ? 0 : 1); }
 
@@ -34,6 +41,14 @@ bool in_forest(const Network::Node& node, std::int32_t sign) {
 }  // namespace
 
 void MaxFlow::augment(std::span<const Index> part) {
+  if (grow_forests(part, kWorkPerVertex * part.size() + kLeastWork)) return;
+  push_relabel(part);
+  grow_forests(part, std::numeric_limits<std::size_t>::max());
+}
+
+/// False if it gives up, having done more than `budget` work.
+bool MaxFlow::grow_forests(std::span<const Index> part, std::size_t budget) {
+  work_ = 0;
   time_ = 0;
   next_queue_.clear();
   for (const Index v : part) {
@@ -42,18 +57,19 @@ void MaxFlow::augment(std::span<const Index> part) {
     source_side_[v] = 0;
     if (excess != 0) activate(v);
   }
-  while (!next_queue_.empty()) {
+  while (!next_queue_.empty() && work_ <= budget) {
     queue_.swap(next_queue_);
     next_queue_.clear();
     for (const Index v : queue_) {
       source_side_[v] = 0;
-      if (network_.node(v).tree != 0) grow(v);
+      if (network_.node(v).tree != 0 && work_ <= budget) grow(v);
     }
   }
   for (const Index v : part) {
     source_side_[v] = network_.node(v).tree > 0 ? 1 : 0;
     network_.node(v).tree = Network::kIdle;
   }
+  return work_ <= budget;
 }
 
 inline void MaxFlow::activate(Index v) {
@@ -81,6 +97,7 @@ void MaxFlow::grow(Index v) {
       send(sign > 0 ? v : arc.head, sign > 0 ? arc.head : v, id);
       if (++time_ % 256 == 0) monitor_.check();
       for (std::size_t i = 0; i < orphans_.size(); ++i) adopt(orphans_[i]);
+      work_ += kOrphanWork * orphans_.size();
       orphans_.clear();
       if (node.tree == 0) return;
     }
@@ -102,6 +119,7 @@ void MaxFlow::send(Index from, Index to, Index bridge) {
       const Index parent = network_.node(v).parent;
       if (network_.push(network_.node(v).parent_arc, amount)) make_orphan(v);
       v = parent;
+      ++work_;
     }
     double& excess = network_.excess(v);
     excess -= std::copysign(amount, excess);

@@ -17,8 +17,8 @@ class MaxFlow {
   MaxFlow(Network& network, std::span<std::uint8_t> source_side, const Monitor& monitor)
       : network_(network), source_side_(source_side), monitor_(monitor) {}
 
-  /// Boykov and Kolmogorov's two search forests. Best where excess lies near deficit. Its source
-  /// side is the smallest there is.
+  /// Boykov and Kolmogorov's two search forests. Best where excess lies near deficit; where much
+  /// of it has far to go, push-relabel takes over. Its source side is the smallest there is.
   void augment(std::span<const Index> part);
 
   /// For excess that is spread thinly over wide regions, where augmenting would walk a long path
@@ -27,8 +27,12 @@ class MaxFlow {
 
  private:
   template <int Sign>
-  void wave();
+  void wave(std::vector<Index>& undecided);
+  template <int Sign>
+  double discharge(Index v, std::vector<Index>* filled);
+  void push_relabel(std::span<const Index> part);
 
+  bool grow_forests(std::span<const Index> part, std::size_t budget);
   void grow(Index v);
   void send(Index from, Index to, Index bridge);
   void adopt(Index orphan);
@@ -44,6 +48,7 @@ class MaxFlow {
   std::vector<Index> next_queue_;
   std::vector<Index> orphans_;
   Index time_ = 0;
+  std::size_t work_ = 0;
 };
 
 }  // namespace cloudcut::maxflow

@@ -96,6 +96,29 @@ TEST(MaxFlow, FindsTheWeakestLinkOfAChainOfManyBlocks) {
   EXPECT_EQ(std::ranges::count(result.side, 1), 77'778);
 }
 
+// All the excess has far to go, so augmenting gives way to push-relabel. On a chain the best cut
+// follows from dynamic programming.
+TEST(MaxFlow, CarriesThinExcessAlongALongChain) {
+  constexpr Index kCount = 50'000;
+  const Graph links = chain(kCount);
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    Random random(seed);
+    Buffer<double> weights(kCount - 1);
+    for (double& weight : weights) weight = random.uniform(3000.0 * (seed + 1), 30'000);
+    Doubles costs(kCount);
+    for (Index v = 0; v < kCount; ++v) costs[v] = random.normal() + (v < kCount / 2 ? -1 : 1);
+    std::pair<double, double> best{0, costs[0]};  // with the last vertex out, and in
+    for (Index v = 1; v < kCount; ++v) {
+      best = {std::min(best.first, best.second + weights[v - 1]),
+              std::min(best.first + weights[v - 1], best.second) + costs[v]};
+    }
+    const Graph graph(kCount, {links.edges().begin(), links.edges().end()}, weights);
+    const Certificate cut = maxflow::solve(graph, {costs}).certificate;
+    EXPECT_NEAR(cut.objective, std::min(best.first, best.second), 1e-6) << "seed " << seed;
+    EXPECT_LT(cut.gap, 1e-10);
+  }
+}
+
 // x is optimal exactly when each level set {x > t} is a minimum cut for the costs m (t - y).
 TEST(CutPursuit, EveryLevelSetIsABruteForceMinimumCut) {
   for (std::uint64_t seed = 0; seed < 300; ++seed) {
@@ -199,7 +222,7 @@ TEST(CutPursuit, HandlesTheExtremes) {
 }
 
 TEST(CutPursuit, GivesTheSameBitsOnAnyThreadsAndStopsWhenAsked) {
-  const Scene scene(40'000, 2);
+  const Scene scene(70'000, 2);  // enough for two tiers of seams
   const DenoiseProblem problem{scene.observed, {}, 1.5};
   DenoiseResult alone;
   DenoiseResult shared;
