@@ -2,12 +2,16 @@
 #include <cloudcut/graph/adjacency.hpp>
 #include <cloudcut/graph/sample.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <numeric>
 
 namespace cloudcut {
 namespace {
+
+/// A vertex with this many edges in the sample is a hub, as many copies of one point make.
+constexpr std::uint8_t kHubLinks = 255;
 
 /// A run of the spatial order is a compact patch.
 Buffer<Index> runs_of(std::span<const Index> order, std::size_t patches, std::size_t patch_size) {
@@ -68,21 +72,33 @@ Subgraph sample_patches(const Graph& graph, std::size_t size, std::size_t patch_
     }
     return touching;
   };
+  const std::vector<std::vector<Index>> touching =
+      parallel_map_blocks(graph.edge_count(), touching_edges);
+  const auto each_touching = [&](const auto& visit) {
+    for (const std::vector<Index>& block : touching) std::ranges::for_each(block, visit);
+  };
+
+  Buffer<std::uint8_t> links(graph.vertex_count(), 0);
+  each_touching([&](Index e) {
+    for (const Index end : {graph.edges()[e].u, graph.edges()[e].v}) {
+      if (links[end] == kHubLinks || ++links[end] < kHubLinks || renamed[end] != kNoIndex) continue;
+      renamed[end] = static_cast<Index>(rows.size());
+      rows.push_back(end);
+    }
+  });
+
   Buffer<Edge> edges;
   Buffer<double> weights;
   std::vector<Index> rim;
-  for (const std::vector<Index>& touching :
-       parallel_map_blocks(graph.edge_count(), touching_edges)) {
-    for (const Index e : touching) {
-      const Edge edge{renamed[graph.edges()[e].u], renamed[graph.edges()[e].v]};
-      if (std::max(edge.u, edge.v) == kNoIndex) {
-        rim.push_back(std::min(edge.u, edge.v));
-        continue;
-      }
+  each_touching([&](Index e) {
+    const Edge edge{renamed[graph.edges()[e].u], renamed[graph.edges()[e].v]};
+    if (std::max(edge.u, edge.v) != kNoIndex) {
       edges.push_back(edge);
       if (!graph.weights().empty()) weights.push_back(graph.weight(e));
+    } else if (const Index kept = std::min(edge.u, edge.v); links[rows[kept]] < kHubLinks) {
+      rim.push_back(kept);
     }
-  }
+  });
   const std::size_t count = rows.size();
   return {Graph(count, std::move(edges), std::move(weights)), std::move(rows), std::move(rim)};
 }

@@ -46,8 +46,8 @@ struct Sampled {
   double quantum = 0;  ///< for a vertex of mass 1
 };
 
-/// Where patches would lose most of their edges, as in many dimensions or among many copies of one
-/// point, they say little about the graph, and all of it has to serve.
+/// Where patches would lose most of their edges, as in many dimensions, they say little about the
+/// graph, and all of it has to serve.
 Subgraph sample_of(const Graph& graph) {
   const std::size_t count = graph.vertex_count();
   Subgraph sample = sample_patches(graph, std::clamp(count / 4, kLeastSample, kMostSample), kPatch);
