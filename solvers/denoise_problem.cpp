@@ -1,5 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/graph/adjacency.hpp>
 #include <cloudcut/solvers/denoise_problem.hpp>
 
 #include <fmt/core.h>
@@ -54,42 +55,34 @@ void validate(const Graph& graph, const DenoiseProblem& problem) {
 
 // The gap is summed as Fenchel-Young terms, one for each edge and vertex and none negative, so it
 // does not suffer the cancellation of subtracting two nearly equal objectives.
-Certificate certify(std::span<const Edge> edges, std::span<const double> weights,
+Certificate certify(const Adjacency& adjacency, std::span<const double> weights,
                     const DenoiseProblem& problem, std::span<const double> values,
                     std::span<const double> flow) {
-  const auto capacity = [&](std::size_t e) {
-    return problem.strength * (weights.empty() ? 1 : weights[e]);
-  };
-  const auto feasible = [&](std::size_t e) {
-    return std::min(std::max(flow[e], -capacity(e)), capacity(e));
-  };
-  Terms total = parallel_sum(edges.size(), [&](std::size_t e) {
-    const double step = values[edges[e].u] - values[edges[e].v];
-    const bool unreached = std::isnan(values[edges[e].u]) && std::isnan(values[edges[e].v]);
-    if (unreached || capacity(e) == 0) return Terms{};
-    const double variation = capacity(e) * std::abs(step);
-    return Terms{variation, variation - feasible(e) * step};
-  });
-
-  Buffer<double> outflow(values.size(), 0.0);
-  for (std::size_t e = 0; e < edges.size(); ++e) {
-    const double amount = feasible(e);
-    outflow[edges[e].u] += amount;
-    outflow[edges[e].v] -= amount;
-  }
   // Some optimum lies within the range of the observations, which bounds the unobserved vertices.
   const Range range = parallel_sum(values.size(), [&](std::size_t v) {
     return problem.mass(v) > 0 ? Range{problem.observed[v], problem.observed[v]} : Range{};
   });
-  total += parallel_sum(values.size(), [&](std::size_t v) {
-    const double mass = problem.mass(v);
-    if (mass > 0) {
-      const double misfit = values[v] - problem.observed[v];
-      const double imbalance = mass * misfit + outflow[v];
-      return Terms{0.5 * mass * misfit * misfit, 0.5 * imbalance * imbalance / mass};
+  const Terms total = parallel_sum(values.size(), [&](std::size_t v) {
+    Terms terms;
+    double outflow = 0;
+    for (const Arc& arc : adjacency.of(v)) {
+      const double capacity = problem.strength * (weights.empty() ? 1 : weights[arc.edge()]);
+      const double along = (1 - 2.0 * arc.reversed()) * flow[arc.edge()];
+      const double feasible = std::min(std::max(along, -capacity), capacity);
+      outflow += feasible;
+      if (capacity == 0 || (std::isnan(values[v]) && std::isnan(values[arc.head]))) continue;
+      // Each end of an edge counts half of it.
+      const double step = (values[v] - values[arc.head]) / 2;
+      terms += {capacity * std::abs(step), capacity * std::abs(step) - feasible * step};
     }
-    if (outflow[v] == 0 || std::isnan(values[v])) return Terms{};
-    return Terms{0, outflow[v] * (values[v] - (outflow[v] > 0 ? range.low : range.high))};
+    if (const double mass = problem.mass(v); mass > 0) {
+      const double misfit = values[v] - problem.observed[v];
+      const double imbalance = mass * misfit + outflow;
+      terms += {0.5 * mass * misfit * misfit, 0.5 * imbalance * imbalance / mass};
+    } else if (outflow != 0 && !std::isnan(values[v])) {
+      terms.excess += outflow * (values[v] - (outflow > 0 ? range.low : range.high));
+    }
+    return terms;
   });
   return {.objective = total.objective, .gap = relative_gap(total.excess, total.objective)};
 }

@@ -15,6 +15,8 @@
 
 namespace cloudcut {
 
+struct Adjacency;
+
 struct DenoiseProblem {
   /// y. NaN means not observed: m is 0 there.
   std::span<const double> observed;
@@ -40,7 +42,7 @@ void validate(const Graph& graph, const DenoiseProblem& problem);
 
 /// The objective at `values`, and the gap to the lower bound that `flow` proves. It trusts neither:
 /// a flow beyond its capacity is clipped first. Empty `weights` are all 1.
-Certificate certify(std::span<const Edge> edges, std::span<const double> weights,
+Certificate certify(const Adjacency& adjacency, std::span<const double> weights,
                     const DenoiseProblem& problem, std::span<const double> values,
                     std::span<const double> flow);
 

@@ -8,11 +8,10 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/cut_pursuit/denoise.hpp>
 #include <cloudcut/solvers/cut_pursuit/pursuit.hpp>
-#include <cloudcut/solvers/cut_pursuit/sweeps.hpp>
+#include <cloudcut/solvers/cut_pursuit/rough_flow.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace cloudcut::cut_pursuit {
 namespace {
@@ -52,21 +51,20 @@ constexpr auto is_level = [](double, double step, double tie) { return std::abs(
 /// The solver, for a centred problem in spatial order.
 class Solver {
  public:
-  Solver(std::span<const Edge> edges, std::span<const double> weights,
-         const DenoiseProblem& problem, double spread, RoughFlow rough,
-         const DenoiseOptions& options)
-      : edges_(edges),
+  Solver(Adjacency adjacency, std::span<const double> weights, const DenoiseProblem& problem,
+         double spread, RoughFlow rough, const DenoiseOptions& options)
+      : weights_(weights),
         problem_(problem),
         options_(options),
         spread_(spread),
         margin_(kGuessMargin * rough.error),
-        network_(edges, weights, problem.strength, std::move(rough.flow),
+        network_(std::move(adjacency), weights, problem.strength, std::move(rough.flow),
                  Buffer<double>(problem.observed.size())),
         pursuit_(network_, problem, options),
         vertices_(problem.observed.size()) {
-    std::iota(vertices_.begin(), vertices_.end(), Index{0});
     parallel_for(vertices_.size(), [&](std::size_t i) {
       const auto v = static_cast<Index>(i);
+      vertices_[v] = v;
       double excess = problem.mass(v) > 0 ? problem.mass(v) * problem.observed[v] : 0;
       for (const Arc& arc : network_.open_arcs(v)) excess -= network_.flow_along(arc.id);
       network_.excess(v) = excess;
@@ -74,6 +72,7 @@ class Solver {
   }
 
   void run() {
+    if (options_.monitor.wants_curves()) report(0, rough_values(0));
     const std::vector<std::span<Index>> parts = guess_parts();
     pursuit_.settle(parts);
     for (const std::span<Index> part : parts) forget_if_unobserved(part);
@@ -81,6 +80,7 @@ class Solver {
     for (int repairs = 0; pursuit_.iterations() < options_.max_iterations; ++repairs) {
       const std::vector<Edge> wrong = joins(runs_uphill);
       if (wrong.empty()) break;
+      if (options_.monitor.wants_curves()) report(iterations(), values());
       if (repairs == kMostRepairs) {
         merge_and_settle(joins(carries_flow));
         break;
@@ -91,8 +91,11 @@ class Solver {
 
   std::span<double> values() { return pursuit_.levels(); }
   std::span<const Index> leaders() const { return pursuit_.leaders(); }
-  std::span<const double> flow() const { return network_.flow(); }
   std::size_t iterations() const { return pursuit_.iterations(); }
+
+  Certificate certify(const DenoiseProblem& problem, std::span<const double> values) const {
+    return cloudcut::certify(network_.adjacency(), weights_, problem, values, network_.flow());
+  }
 
   std::size_t count_components() {
     std::size_t count = parallel_sum(vertices_.size(), [&](std::size_t v) {
@@ -106,13 +109,24 @@ class Solver {
   }
 
  private:
-  std::vector<std::span<Index>> guess_parts() {
-    // A part with no mass could not absorb a wrong guess: NaN keeps such vertices attached.
+  /// The values that the flow implies before any cut, and `unobserved` where there is no mass.
+  Buffer<double> rough_values(double unobserved) {
     Buffer<double> rough(vertices_.size());
     parallel_for(rough.size(), [&](std::size_t v) {
       const double mass = problem_.mass(v);
-      rough[v] = mass > 0 ? network_.excess(static_cast<Index>(v)) / mass : NAN;
+      rough[v] = mass > 0 ? network_.excess(static_cast<Index>(v)) / mass : unobserved;
     });
+    return rough;
+  }
+
+  void report(std::size_t iteration, std::span<const double> values) const {
+    const Certificate certificate = certify(problem_, values);
+    options_.monitor.iterate({iteration, certificate.objective, certificate.gap});
+  }
+
+  std::vector<std::span<Index>> guess_parts() {
+    // A part with no mass could not absorb a wrong guess: NaN keeps such vertices attached.
+    const Buffer<double> rough = rough_values(NAN);
     return network_.split(vertices_, [&](Index v, const Arc& arc) {
       const double flow = network_.flow_along(arc.id);
       const double capacity = network_.capacity(arc.id);
@@ -132,18 +146,17 @@ class Solver {
   std::vector<Edge> joins(const Test& test) {
     const auto scan = [&](std::size_t begin, std::size_t end) {
       std::vector<Edge> found;
-      for (std::size_t e = begin; e < end; ++e) {
-        const auto [u, v] = edges_[e];
-        const double step = values()[u] - values()[v];
-        const bool passes = test(flow()[e], step, kTie * (std::abs(values()[u]) + spread_));
-        if (passes & (leaders()[u] != leaders()[v])) {
-          found.push_back({leaders()[u], leaders()[v]});
+      for (auto u = static_cast<Index>(begin); u < end; ++u) {
+        const double tie = kTie * (std::abs(values()[u]) + spread_);
+        for (const auto [v, id] : network_.closed_arcs(u)) {
+          const bool passes = test(network_.flow_along(id), values()[u] - values()[v], tie);
+          if (passes & (leaders()[u] < leaders()[v])) found.push_back({leaders()[u], leaders()[v]});
         }
       }
       return found;
     };
     std::vector<Edge> all;
-    for (const std::vector<Edge>& found : parallel_map_blocks(edges_.size(), scan)) {
+    for (const std::vector<Edge>& found : parallel_map_blocks(vertices_.size(), scan)) {
       all.insert(all.end(), found.begin(), found.end());
     }
     return all;
@@ -169,7 +182,7 @@ class Solver {
     }));
   }
 
-  std::span<const Edge> edges_;
+  std::span<const double> weights_;
   const DenoiseProblem& problem_;
   const DenoiseOptions& options_;
   double spread_;
@@ -179,40 +192,50 @@ class Solver {
   Buffer<Index> vertices_;
 };
 
+/// The result in spatial order. Each large array is dropped as soon as it can be.
+DenoiseResult solve_in_order(const Graph& graph, const DenoiseProblem& problem,
+                             const DenoiseOptions& options) {
+  Buffer<double> offsets = to_order(graph, problem.observed);
+  const Buffer<double> masses = to_order(graph, problem.masses);
+  const DenoiseProblem ordered{offsets, masses, problem.strength};
+  const Scale scale = scale_of(ordered);
+  parallel_for(offsets.size(), [&](std::size_t v) { offsets[v] -= scale.centre; });
+
+  options.monitor.begin("estimating the flow", 0);
+  Buffer<Edge> edges = ordered_edges(graph);
+  RoughFlow rough = sweep_dual(edges, graph.weights(), ordered, scale.spread, options.monitor);
+  Adjacency adjacency(offsets.size(), edges);
+  edges = Buffer<Edge>();
+  Solver solver(std::move(adjacency), graph.weights(), ordered, scale.spread, std::move(rough),
+                options);
+  solver.run();
+  const std::size_t components = solver.count_components();
+
+  // A component that has not moved gets its observation back to the last bit.
+  const Buffer<double> observed = to_order(graph, problem.observed);
+  Buffer<double> values = std::move(offsets);
+  parallel_for(values.size(), [&](std::size_t v) {
+    const double original = observed[solver.leaders()[v]];
+    const double level = solver.values()[v];
+    const bool unmoved = std::abs(level - (original - scale.centre)) <=
+                         0.01 * kTie * (std::abs(level) + scale.spread);
+    values[v] = unmoved ? original : level + scale.centre;
+  });
+  Certificate certificate = solver.certify({observed, masses, problem.strength}, values);
+  certificate.iterations = solver.iterations();
+  certificate.converged = certificate.gap <= options.tolerance;
+  options.monitor.iterate({certificate.iterations, certificate.objective, certificate.gap});
+  return {std::move(values), components, certificate};
+}
+
 }  // namespace
 
 DenoiseResult solve(const Graph& graph, const DenoiseProblem& problem,
                     const DenoiseOptions& options) {
   validate(graph, problem);
-  const Buffer<Edge> edges = ordered_edges(graph);
-  const Buffer<double> observed = to_order(graph, problem.observed);
-  const Buffer<double> masses = to_order(graph, problem.masses);
-  const DenoiseProblem ordered{observed, masses, problem.strength};
-
-  const Scale scale = scale_of(ordered);
-  Buffer<double> offsets(observed.size());
-  parallel_for(offsets.size(), [&](std::size_t v) { offsets[v] = observed[v] - scale.centre; });
-  const DenoiseProblem centred{offsets, masses, problem.strength};
-
-  options.monitor.begin("estimating the flow", 0);
-  RoughFlow rough = sweep_dual(edges, graph.weights(), centred, scale.spread, options.monitor);
-  Solver solver(edges, graph.weights(), centred, scale.spread, std::move(rough), options);
-  solver.run();
-  const std::size_t components = solver.count_components();
-
-  // A component that has not moved gets its observation back to the last bit.
-  Buffer<double> values(observed.size());
-  parallel_for(values.size(), [&](std::size_t v) {
-    const Index leader = solver.leaders()[v];
-    const double level = solver.values()[v];
-    const bool unmoved =
-        std::abs(level - offsets[leader]) <= 0.01 * kTie * (std::abs(level) + scale.spread);
-    values[v] = unmoved ? observed[leader] : level + scale.centre;
-  });
-  Certificate certificate = certify(edges, graph.weights(), ordered, values, solver.flow());
-  certificate.iterations = solver.iterations();
-  certificate.converged = certificate.gap <= options.tolerance;
-  return {to_rows(graph, values), components, certificate};
+  DenoiseResult result = solve_in_order(graph, problem, options);
+  result.values = to_rows(graph, result.values);
+  return result;
 }
 
 }  // namespace cloudcut::cut_pursuit

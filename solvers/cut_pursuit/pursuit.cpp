@@ -55,9 +55,11 @@ Pursuit::Pursuit(maxflow::Network& network, const DenoiseProblem& problem,
     : network_(network),
       problem_(problem),
       options_(options),
-      levels_(network.vertex_count(), 0.0),
+      levels_(network.vertex_count()),
       leaders_(network.vertex_count()),
-      above_(network.vertex_count()) {}
+      above_(network.vertex_count()) {
+  parallel_for(levels_.size(), [&](std::size_t v) { levels_[v] = 0; });
+}
 
 void Pursuit::settle(std::span<const std::span<Index>> parts) {
   std::vector<Component> components;

@@ -3,7 +3,6 @@
 #include <cloudcut/solvers/cut_pursuit/sweeps.hpp>
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cmath>
 #include <cstring>
@@ -19,26 +18,10 @@ constexpr std::size_t kBlock = 16384;
 /// A block's values are followed by a cache line of spares, on which idle lanes work.
 constexpr std::size_t kStride = kBlock + 16;
 constexpr std::size_t kColours = 64;
-
-constexpr int kSweepsPerCheck = 8;
-constexpr int kMostSweeps = 600;
-/// Sweeping stops at this error, relative to the step that saturates an edge. Around it, a further
-/// sweep costs what it saves in cuts.
-constexpr double kSettled = 0.012;
+/// A home spans four of the tier below.
+constexpr int kBitsPerTier = 2;
 
 std::size_t slot_of(std::size_t v) { return v / kBlock * kStride + v % kBlock; }
-
-/// Edges laid out for vector instructions: the kLanes edges of a group share no vertex. Slot is the
-/// type of an offset into the values.
-template <class Slot>
-struct Groups {
-  Buffer<Index> edges;  ///< kNoIndex in an idle lane
-  Buffer<Slot> u, v;
-  /// The flows of the last two sweeps, which take turns to be the newer.
-  std::array<Buffer<float>, 2> flows;
-  /// Empty when all edges or all vertices are alike.
-  Buffer<float> capacities, u_compliance, v_compliance;
-};
 
 struct Step {
   float momentum;
@@ -47,26 +30,29 @@ struct Step {
 };
 
 template <bool Weighted, bool Massed, class Slot>
-[[gnu::always_inline]] inline void sweep_as(Groups<Slot>& groups, const Step& step, float* x) {
+[[gnu::always_inline]] inline void sweep_as(Lanes<Slot>& lanes, std::size_t home, const Step& step,
+                                            float* x) {
   const auto load = [](const float* from, Floats& to) { std::memcpy(&to, from, sizeof to); };
-  const float* newer = groups.flows[step.newer].data();
-  float* older = groups.flows[1 - step.newer].data();
-  const Slot* u = groups.u.data();
-  const Slot* v = groups.v.data();
+  const float* newer = lanes.flows[step.newer].data();
+  float* older = lanes.flows[1 - step.newer].data();
+  const std::size_t begin = lanes.starts[home];
+  const std::size_t end = lanes.starts[home + 1];
+  const Slot* u = lanes.u.data() + begin;
+  const Slot* v = lanes.v.data() + begin;
   const float momentum = step.momentum;
   Floats limit = Floats{} + step.capacity;
   Floats at_u = Floats{} + 1;
   Floats at_v = at_u;
-  for (std::size_t i = 0, end = groups.u.size(); i < end; i += kLanes, u += kLanes, v += kLanes) {
+  for (std::size_t i = begin; i < end; i += kLanes, u += kLanes, v += kLanes) {
     Floats xu = {x[u[0]], x[u[1]], x[u[2]], x[u[3]], x[u[4]], x[u[5]], x[u[6]], x[u[7]]};
     Floats xv = {x[v[0]], x[v[1]], x[v[2]], x[v[3]], x[v[4]], x[v[5]], x[v[6]], x[v[7]]};
     Floats last, before;
     load(newer + i, last);
     load(older + i, before);
-    if constexpr (Weighted) load(&groups.capacities[i], limit);
+    if constexpr (Weighted) load(&lanes.capacities[i], limit);
     if constexpr (Massed) {
-      load(&groups.u_compliance[i], at_u);
-      load(&groups.v_compliance[i], at_v);
+      load(&lanes.u_compliance[i], at_u);
+      load(&lanes.v_compliance[i], at_v);
     }
     const Floats start = last + momentum * (last - before);
     Floats flow = start + (xu - xv) / (at_u + at_v);
@@ -84,10 +70,10 @@ template <bool Weighted, bool Massed, class Slot>
 }
 
 template <class Slot>
-CLOUDCUT_VECTORIZED void sweep(Groups<Slot>& groups, const Step& step, float* x) {
-  if (!groups.u_compliance.empty()) return sweep_as<true, true>(groups, step, x);
-  if (!groups.capacities.empty()) return sweep_as<true, false>(groups, step, x);
-  sweep_as<false, false>(groups, step, x);
+CLOUDCUT_VECTORIZED void sweep(Lanes<Slot>& lanes, std::size_t home, const Step& step, float* x) {
+  if (!lanes.u_compliance.empty()) return sweep_as<true, true>(lanes, home, step, x);
+  if (!lanes.capacities.empty()) return sweep_as<true, false>(lanes, home, step, x);
+  sweep_as<false, false>(lanes, home, step, x);
 }
 
 /// The values are affine in the flow, so they take the same momentum.
@@ -98,172 +84,146 @@ void extrapolate(float* __restrict x, float* __restrict before, std::size_t coun
   }
 }
 
-class Sweeper {
- public:
-  Sweeper(std::span<const Edge> edges, std::span<const double> weights,
-          const DenoiseProblem& problem, double spread)
-      : edges_(edges),
-        weights_(weights),
-        problem_(problem),
-        count_(problem.observed.size()),
-        spread_(spread),
-        blocks_(block_count(count_, kBlock)),
-        values_(blocks_.size() * kStride, 0.0F),
-        taken_(count_, 0) {
-    const auto observed = [&](std::size_t v) { return problem.mass(v) > 0 ? 1.0 : 0.0; };
-    const auto mass = [&](std::size_t v) { return problem.mass(v); };
-    const double observations = parallel_sum(count_, observed);
-    unit_mass_ = parallel_sum(count_, mass) / observations;
-    massed_ = !problem.masses.empty() || observations < static_cast<double>(count_);
-    // The offset keeps flat regions away from zero, where their ripples would be denormal.
-    parallel_for(count_, [&](std::size_t v) {
-      values_[slot_of(v)] =
-          static_cast<float>(problem.mass(v) > 0 ? problem.observed[v] / spread : 0) + 0.25F;
-    });
-    previous_ = values_;
+/// Where each colour's lanes begin within a home, and at kColours where they all end.
+using Cursors = std::array<std::size_t, kColours + 1>;
 
-    const Buckets homes = sort_into_buckets(edges.size(), blocks_.size() + 1, [&](std::size_t e) {
-      return edges[e].u / kBlock == edges[e].v / kBlock ? edges[e].u / kBlock : blocks_.size();
-    });
-    parallel_tasks(blocks_.size(),
-                   [&](std::size_t b) { arrange(homes[b], b * kStride, blocks_[b]); });
-    std::ranges::fill(taken_, 0);
-    arrange(homes[blocks_.size()], 0, seams_);
+/// Colours the edges greedily. One whose ends have run out of colours gets kColours. `taken` holds
+/// the colours in use at each vertex, and is left all zero.
+Cursors colour_edges(std::span<const Edge> edges, std::span<const Index> members,
+                     std::uint64_t* taken, std::uint8_t* colours) {
+  Cursors cursors{};
+  for (const Index e : members) {
+    const auto [u, v] = edges[e];
+    const std::uint64_t used = taken[u] | taken[v];
+    const std::uint64_t lowest_free = ~used & (used + 1);
+    taken[u] |= lowest_free;
+    taken[v] |= lowest_free;
+    const int colour = std::countr_one(used);
+    colours[e] = static_cast<std::uint8_t>(colour);
+    ++cursors[colour];
   }
+  for (const Index e : members) taken[edges[e].u] = taken[edges[e].v] = 0;
+  std::size_t size = 0;
+  for (std::size_t& cursor : cursors) {
+    size += block_count(std::exchange(cursor, size), kLanes) * kLanes;
+  }
+  return cursors;
+}
 
-  void advance() {
-    const Step step{static_cast<float>(sweeps_) / static_cast<float>(sweeps_ + 3), sweeps_ % 2,
-                    scaled(problem_.strength)};
-    parallel_tasks(blocks_.size(), [&](std::size_t b) {
-      float* x = &values_[b * kStride];
-      extrapolate(x, &previous_[b * kStride], std::min(kBlock, count_ - b * kBlock), step.momentum);
-      sweep(blocks_[b], step, x);
-    });
-    sweep(seams_, step, values_.data());
-    ++sweeps_;
-  }
-
-  int sweeps() const { return sweeps_; }
-
-  /// The mean speed of the values, times how long the momentum would keep it up.
-  double error() const {
-    const double moved = parallel_sum(count_, [&](std::size_t v) {
-      return double{std::abs(values_[slot_of(v)] - previous_[slot_of(v)])};
-    });
-    return spread_ * moved / static_cast<double>(count_) * sweeps_;
-  }
-
-  /// The step in value that saturates a typical edge.
-  double typical_step() const {
-    const double total = parallel_sum(weights_.size(), [&](std::size_t e) { return weights_[e]; });
-    const double weight = weights_.empty() ? 1 : total / static_cast<double>(weights_.size());
-    return problem_.strength * weight / unit_mass_;
-  }
-
-  Buffer<double> flow() const {
-    Buffer<double> result(edges_.size());
-    parallel_for(result.size(), [&](std::size_t e) { result[e] = 0; });
-    const auto store = [&](const auto& groups) {
-      for (std::size_t i = 0; i < groups.edges.size(); ++i) {
-        if (groups.edges[i] == kNoIndex) continue;
-        const float rough = groups.flows[sweeps_ % 2][i];
-        const double limit = capacity(groups.edges[i]);
-        const double size = std::min(std::abs(rough) * spread_ * unit_mass_, limit);
-        const bool full = rough != 0 && std::abs(rough) == scaled(limit);
-        result[groups.edges[i]] = std::copysign(full ? limit : size, rough);
-      }
-    };
-    parallel_tasks(blocks_.size(), [&](std::size_t b) { store(blocks_[b]); });
-    store(seams_);
-    return result;
-  }
-
- private:
-  double capacity(Index e) const {
-    return problem_.strength * (weights_.empty() ? 1 : weights_[e]);
-  }
-  float scaled(double flow) const {
-    return static_cast<float>(std::min(flow / (spread_ * unit_mass_), 1e30));
-  }
-  /// 1 / m. A vertex with no mass gets a little, since the sweeps divide by it.
-  float compliance(Index v) const {
-    return static_cast<float>(1 / std::max(problem_.mass(v) / unit_mass_, 1e-3));
-  }
-
-  /// Colours the edges greedily and fills the groups colour by colour. An edge of a hub that has
-  /// run out of colours is not swept.
-  template <class Slot>
-  void arrange(std::span<const Index> members, std::size_t origin, Groups<Slot>& groups) {
-    std::vector<std::uint8_t> colours(members.size());
-    std::array<std::size_t, kColours + 1> cursors{};
-    for (std::size_t i = 0; i < members.size(); ++i) {
-      const auto [u, v] = edges_[members[i]];
-      const std::uint64_t used = taken_[u] | taken_[v];
-      const std::uint64_t lowest_free = ~used & (used + 1);
-      taken_[u] |= lowest_free;
-      taken_[v] |= lowest_free;
-      colours[i] = static_cast<std::uint8_t>(std::countr_one(used));
-      ++cursors[colours[i]];
-    }
-    std::size_t size = 0;
-    for (std::size_t colour = 0; colour < kColours; ++colour) {
-      size += block_count(std::exchange(cursors[colour], size), kLanes) * kLanes;
-    }
-    groups.edges.assign(size, kNoIndex);
-    groups.u.assign(size, kBlock);
-    groups.v.assign(size, kBlock);
-    for (Buffer<float>& flows : groups.flows) flows.assign(size, 0.0F);
-    groups.capacities.assign(massed_ || !weights_.empty() ? size : 0, 0.0F);
-    groups.u_compliance.assign(massed_ ? size : 0, 1.0F);
-    groups.v_compliance.assign(massed_ ? size : 0, 1.0F);
-    for (std::size_t i = 0; i < members.size(); ++i) {
-      if (colours[i] == kColours) continue;
-      const std::size_t at = cursors[colours[i]]++;
-      const auto [u, v] = edges_[members[i]];
-      groups.edges[at] = members[i];
-      groups.u[at] = static_cast<Slot>(slot_of(u) - origin);
-      groups.v[at] = static_cast<Slot>(slot_of(v) - origin);
-      if (!groups.capacities.empty()) groups.capacities[at] = scaled(capacity(members[i]));
-      if (!massed_) continue;
-      groups.u_compliance[at] = compliance(u);
-      groups.v_compliance[at] = compliance(v);
-    }
-  }
-
-  std::span<const Edge> edges_;
-  std::span<const double> weights_;
-  const DenoiseProblem& problem_;
-  std::size_t count_;
-  double spread_;
-  double unit_mass_ = 1;
-  bool massed_ = false;
-  std::vector<Groups<std::uint16_t>> blocks_;
-  Groups<Index> seams_;  ///< the few edges between blocks
-  Buffer<float> values_;
-  Buffer<float> previous_;
-  Buffer<std::uint64_t> taken_;  ///< the colours in use at each vertex
-  int sweeps_ = 0;
-};
+template <class Slot>
+void allocate(Lanes<Slot>& lanes, std::span<const Cursors> homes, const RoughProblem& problem) {
+  for (const Cursors& home : homes) lanes.starts.push_back(lanes.starts.back() + home.back());
+  const std::size_t size = lanes.starts.back();
+  const bool massed = !problem.masses.empty();
+  lanes.edges.resize(size);
+  lanes.u.resize(size);
+  lanes.v.resize(size);
+  for (Buffer<float>& flows : lanes.flows) flows.resize(size);
+  lanes.capacities.resize(massed || !problem.capacities.empty() ? size : 0);
+  lanes.u_compliance.resize(massed ? size : 0);
+  lanes.v_compliance.resize(massed ? size : 0);
+}
 
 }  // namespace
 
-RoughFlow sweep_dual(std::span<const Edge> edges, std::span<const double> weights,
-                     const DenoiseProblem& problem, double spread, const Monitor& monitor) {
-  if (edges.empty() || !(spread > 0 && problem.strength > 0))
-    return {Buffer<double>(edges.size(), 0.0)};
-  Sweeper sweeper(edges, weights, problem, spread);
-  const double goal = kSettled * std::min(sweeper.typical_step(), 2.5 * spread);
-  double error = 0;
-  do {
-    for (int i = 0; i < kSweepsPerCheck; ++i) {
-      monitor.check();
-      sweeper.advance();
+/// Calls work(home) on all homes, never at once on two that share a vertex.
+template <class Work>
+void Sweeper::each_home(const Work& work) const {
+  for (std::size_t tier = 0; tier + 1 < tiers_.size(); ++tier) {
+    parallel_tasks(tiers_[tier + 1] - tiers_[tier], [&](std::size_t i) { work(tiers_[tier] + i); });
+  }
+}
+
+Sweeper::Sweeper(const RoughProblem& problem)
+    : count_(problem.values.size()), capacity_(problem.capacity) {
+  for (std::size_t homes = block_count(count_, kBlock);;
+       homes = block_count(homes, 1 << kBitsPerTier)) {
+    tiers_.push_back(tiers_.back() + homes);
+    if (homes <= 1) break;
+  }
+  values_.resize(blocks() * kStride);
+  previous_.resize(values_.size());
+  parallel_blocks(
+      count_,
+      [&](std::size_t begin, std::size_t end) {
+        for (Buffer<float>* values : {&values_, &previous_}) {
+          float* block = &(*values)[slot_of(begin)];
+          std::fill(std::copy_n(&problem.values[begin], end - begin, block), block + kStride, 0.0F);
+        }
+      },
+      kBlock);
+  arrange(problem);
+}
+
+void Sweeper::arrange(const RoughProblem& problem) {
+  const std::span<const Edge> edges = problem.edges;
+  const Buckets members = sort_into_buckets(edges.size(), tiers_.back(), [&](std::size_t e) {
+    const std::size_t block = edges[e].u / kBlock;
+    const std::size_t apart = block ^ (edges[e].v / kBlock);
+    const std::size_t tier = (std::bit_width(apart) + kBitsPerTier - 1) / kBitsPerTier;
+    return tiers_[tier] + (block >> (tier * kBitsPerTier));
+  });
+  Buffer<std::uint8_t> colours(edges.size());
+  Buffer<std::uint64_t> taken(count_);
+  parallel_for(count_, [&](std::size_t v) { taken[v] = 0; });
+  std::vector<Cursors> cursors(tiers_.back());
+  each_home([&](std::size_t home) {
+    cursors[home] = colour_edges(edges, members[home], taken.data(), colours.data());
+  });
+  allocate(inner_, std::span(cursors).first(blocks()), problem);
+  allocate(seams_, std::span(cursors).subspan(blocks()), problem);
+
+  const auto fill = [&]<class Slot>(Lanes<Slot>& lanes, std::size_t home, std::size_t first,
+                                    std::size_t origin) {
+    const auto place = [&](std::size_t at, Index e, std::size_t u, std::size_t v) {
+      lanes.edges[at] = e;
+      lanes.u[at] = static_cast<Slot>(u - origin);
+      lanes.v[at] = static_cast<Slot>(v - origin);
+      lanes.flows[0][at] = lanes.flows[1][at] = 0;
+      const bool idle = e == kNoIndex;
+      if (lanes.capacities.empty()) return;
+      lanes.capacities[at] = idle || problem.capacities.empty() ? capacity_ : problem.capacities[e];
+      if (problem.masses.empty()) return;
+      lanes.u_compliance[at] = idle ? 1 : 1 / problem.masses[edges[e].u];
+      lanes.v_compliance[at] = idle ? 1 : 1 / problem.masses[edges[e].v];
+    };
+    Cursors next = cursors[home];
+    for (const Index e : members[home]) {
+      if (colours[e] == kColours) continue;
+      place(first + next[colours[e]]++, e, slot_of(edges[e].u), slot_of(edges[e].v));
     }
-    error = sweeper.error();
-  } while (error > goal && sweeper.sweeps() < kMostSweeps);
-  // Momentum on top of coordinate steps is not proven stable.
-  if (!(error < 100 * spread)) return {Buffer<double>(edges.size(), 0.0)};
-  return {sweeper.flow(), error};
+    if (members[home].empty()) return;
+    const std::size_t spare = edges[members[home][0]].u / kBlock * kStride + kBlock;
+    for (std::size_t colour = 0; colour < kColours; ++colour) {
+      for (std::size_t at = next[colour]; at < cursors[home][colour + 1]; ++at) {
+        place(first + at, kNoIndex, spare, spare);
+      }
+    }
+  };
+  parallel_tasks(tiers_.back(), [&](std::size_t home) {
+    if (home < blocks()) return fill(inner_, home, inner_.starts[home], home * kStride);
+    fill(seams_, home, seams_.starts[home - blocks()], 0);
+  });
+}
+
+void Sweeper::advance() {
+  const auto done = static_cast<float>(sweeps_);
+  const Step step{done / (done + 3), sweeps_ % 2, capacity_};
+  each_home([&](std::size_t home) {
+    if (home >= blocks()) return sweep(seams_, home - blocks(), step, values_.data());
+    float* x = &values_[home * kStride];
+    extrapolate(x, &previous_[home * kStride], std::min(kBlock, count_ - home * kBlock),
+                step.momentum);
+    sweep(inner_, home, step, x);
+  });
+  ++sweeps_;
+}
+
+double Sweeper::error() const {
+  const double moved = parallel_sum(count_, [&](std::size_t v) {
+    return double{std::abs(values_[slot_of(v)] - previous_[slot_of(v)])};
+  });
+  return moved / static_cast<double>(count_) * sweeps_;
 }
 
 }  // namespace cloudcut::cut_pursuit

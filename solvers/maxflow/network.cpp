@@ -4,7 +4,12 @@ namespace cloudcut::maxflow {
 
 Network::Network(std::span<const Edge> edges, std::span<const double> weights, double strength,
                  Buffer<double> flow, Buffer<double> excess)
-    : adjacency_(excess.size(), edges),
+    : Network{Adjacency(excess.size(), edges), weights, strength, std::move(flow),
+              std::move(excess)} {}  // braces evaluate in order
+
+Network::Network(Adjacency adjacency, std::span<const double> weights, double strength,
+                 Buffer<double> flow, Buffer<double> excess)
+    : adjacency_(std::move(adjacency)),
       open_end_(excess.size()),
       weights_(weights),
       strength_(strength),

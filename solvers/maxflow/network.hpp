@@ -22,6 +22,8 @@ class Network {
   /// Edge e carries at most strength * weights[e] either way; empty weights are all 1.
   Network(std::span<const Edge> edges, std::span<const double> weights, double strength,
           Buffer<double> flow, Buffer<double> excess);
+  Network(Adjacency adjacency, std::span<const double> weights, double strength,
+          Buffer<double> flow, Buffer<double> excess);
 
   std::size_t vertex_count() const { return excess_.size(); }
   std::span<const double> flow() const { return flow_; }
@@ -30,6 +32,12 @@ class Network {
   std::span<const Arc> open_arcs(Index v) const {
     return {adjacency_.arcs.data() + adjacency_.first[v], adjacency_.arcs.data() + open_end_[v]};
   }
+  std::span<const Arc> closed_arcs(Index v) const {
+    return {adjacency_.arcs.data() + open_end_[v],
+            adjacency_.arcs.data() + adjacency_.first[v + 1]};
+  }
+  /// Open and closed arcs alike.
+  const Adjacency& adjacency() const { return adjacency_; }
   void reopen(Index v) { open_end_[v] = adjacency_.first[v + 1]; }
 
   // Arcs go by Arc::id, and id ^ 1 is the opposite arc.
