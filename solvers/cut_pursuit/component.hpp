@@ -28,6 +28,9 @@ struct FlowMemory {
   /// The cut sees the flow turned round. A cut for moving down thus shares its flow with one for
   /// moving up.
   bool reversed = false;
+  /// Faster where the costs nearly cancel, as on a component that is free to move. Without it the
+  /// cut only augments, so that no vertex's costs + outflow moves away from 0.
+  bool gather = true;
 };
 
 /// One component in the refinement step, and a thread's means to cut it. The spans that it hands
@@ -65,17 +68,21 @@ class Component {
 
   /// For the loop: turns to a component.
   void open(Index id);
-  /// For the loop: replaces each vertex's label in the workspace by the lowest vertex of its piece,
-  /// and says whether there are several pieces.
+  /// For the loop: says whether there are several pieces, and if so gives each vertex the lowest of
+  /// its piece as its label in the workspace.
   bool close();
+  /// Whether it is large enough for Sharing to concern it.
+  bool large() const { return vertices().size() > 2 * block_; }
 
  private:
+  bool contains(Index v) const { return workspace_.partition.component_of[v] == id_; }
   void load(std::size_t begin, std::size_t end, const FlowMemory& memory);
-  void cut_blocks();
+  void cut_blocks(bool gather);
   void store(std::size_t begin, std::size_t end, const FlowMemory& memory);
 
   const Workspace& workspace_;
   maxflow::MaxFlow max_flow_;
+  std::size_t block_;
   Index id_ = 0;
   Buffer<double> costs_;
   Buffer<Index> labels_;
