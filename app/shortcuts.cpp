@@ -11,6 +11,9 @@ std::span<const Shortcut> shortcuts() {
       {"denoise",
        "Denoise a column by total variation on the graph of nearest neighbours",
        {"read", "knn", "denoise", "write"}},
+      {"smooth",
+       "Smooth a classification, from its labels or its class scores",
+       {"read", "knn", "smooth", "write"}},
       {"convert", "Write a file in another format", {"read", "write"}},
       {"info", "Show a file's rows, columns, ranges and coordinate system", {"read"}},
   };

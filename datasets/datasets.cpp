@@ -1,3 +1,4 @@
+#include <cloudcut/datasets/classified_street.hpp>
 #include <cloudcut/datasets/datasets.hpp>
 #include <cloudcut/datasets/networks.hpp>
 #include <cloudcut/datasets/scribbles.hpp>
@@ -12,6 +13,11 @@ std::span<const Dataset> datasets() {
        "A street as a mobile scanner sees it, with noisy `intensity`, its `truth` and the true "
        "`classification`; `noise` (0.05) is a share of the full 16-bit scale.",
        300'000, generate_street},
+      {"classified_street",
+       "The street with a wire, and a classifier's `scores` for the classes 1, 2, 5, 6, 11 and 14, "
+       "their best as `classification`, and the `truth`; `noise` (0.4) is a share of the true "
+       "class's lead.",
+       300'000, generate_classified_street},
       {"three_moons",
        "Three half circles in 100-dimensional `features`, with a `label` on 5% of the rows; "
        "`noise` is 0.14.",

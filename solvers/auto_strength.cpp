@@ -4,6 +4,7 @@
 #include <cloudcut/graph/sample.hpp>
 #include <cloudcut/solvers/auto_strength.hpp>
 #include <cloudcut/solvers/cut_pursuit/denoise.hpp>
+#include <cloudcut/solvers/muted.hpp>
 #include <cloudcut/solvers/noise.hpp>
 
 #include <algorithm>
@@ -26,19 +27,6 @@ constexpr double kFirstGuess = 2.5;
 constexpr double kFlicker = 1.6;
 constexpr double kStep = 0.35;
 constexpr int kMostSteps = 10;
-
-/// Lets the trial solves be cancelled, and keeps their progress out of sight.
-class Muted final : public Observer {
- public:
-  explicit Muted(const Monitor& monitor) : monitor_(monitor) {}
-  bool cancelled() const override {
-    monitor_.check();
-    return false;
-  }
-
- private:
-  Monitor monitor_;
-};
 
 struct Sampled {
   Buffer<double> observed;
