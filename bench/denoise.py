@@ -1,7 +1,8 @@
 """The denoising solve beside pycut-pursuit, on the same graph and threads.
 
 Ours runs to the optimum. The peer is timed to its first iterate within 1e-4 of that, with whichever
-of its entry points and settings gets there first on the smallest cloud.
+of its entry points and settings gets there first on the smallest cloud. Where it stops short of
+that, its whole time counts, and is marked with >.
 """
 
 import sys
@@ -11,15 +12,18 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import laspy
 import numpy as np
 from common import THREADS, data_path, print_table, run_stages, stage
 from numpy.typing import NDArray
 
-CLOUDS = ["autzen.laz", "lone_star_tls.laz", "ign_rural_698k.laz"]
-STRENGTHS = [0.05, 0.2, 1.0]
+CLOUDS = [
+    *("autzen.laz", "ign_0292.laz", "lone_star_tls.laz", "ign_rural_698k.laz"),
+    *(f"bcts_tiles/bcts_{tile}.laz" for tile in range(1, 5)),
+]
+STRENGTHS = [0.05, 0.2, 1.0, 5.0]
 ACCURACY = 1e-4
 # Its defaults solve the reduced problems far more finely than this accuracy needs.
 SETTINGS: list[tuple[str, dict[str, Any]]] = [
@@ -42,8 +46,13 @@ class Problem:
         return float(0.5 * ((x - self.y) ** 2).sum() + self.strength * variation)
 
 
-def run_peer(problem: Problem, setting: int, optimum: float) -> tuple[float, float]:
-    """The seconds to come within ACCURACY of the optimum, and the last objective."""
+class PeerRun(NamedTuple):
+    short: bool  # whether it never came within ACCURACY of the optimum
+    seconds: float  # until it did, or else in all
+    objective: float
+
+
+def run_peer(problem: Problem, setting: int, optimum: float) -> PeerRun:
     from pycut_pursuit.cp_d1_ql1b import cp_d1_ql1b
     from pycut_pursuit.cp_prox_tv import cp_prox_tv
 
@@ -66,17 +75,17 @@ def run_peer(problem: Problem, setting: int, optimum: float) -> tuple[float, flo
     components, levels, objectives, times = result
     last = problem.objective(levels.ravel()[components])
     close = objectives - objectives[-1] + last <= optimum * (1 + ACCURACY)
-    return (float(times[close][0]) if close.any() else np.inf), last
+    return PeerRun(not close.any(), float(times[close][0] if close.any() else times[-1]), last)
 
 
-def run_peer_apart(problem: Problem, setting: int, optimum: float) -> tuple[float, float]:
+def run_peer_apart(problem: Problem, setting: int, optimum: float) -> PeerRun:
     """As run_peer, in a process of its own, since the peer can abort."""
     with ProcessPoolExecutor(1) as pool:
         try:
             return pool.submit(run_peer, problem, setting, optimum).result()
         except BrokenProcessPool:
             print(f"{SETTINGS[setting][0]} crashed", file=sys.stderr)
-            return np.inf, np.inf
+            return PeerRun(True, np.inf, np.inf)
 
 
 def load(path: Path) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
@@ -91,41 +100,41 @@ def load(path: Path) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
     return (y - y.mean()) / y.std(), edges[np.argsort(edges[:, 0], kind="stable")]
 
 
-def solve(path: Path, strength: float) -> dict[str, Any]:
-    """The fastest of three runs of our stage."""
+def solve(path: Path, strength: float, threads: int = THREADS) -> dict[str, Any]:
+    """The faster of two runs of our stage."""
     stages: list[dict[str, Any]] = [
         {"type": "read", "path": path},
         {"type": "knn"},
         {"type": "denoise", "strength": strength},
     ]
-    runs = [stage(run_stages(*stages), "denoise") for _ in range(3)]
+    runs = [stage(run_stages(*stages, threads=threads), "denoise") for _ in range(2)]
     return min(runs, key=lambda run: float(run["seconds"]))
 
 
-def rows() -> Iterator[list[object]]:
-    ranking: dict[float, list[int]] = {}
+def beside_peer() -> Iterator[list[object]]:
+    fastest: dict[float, int] = {}
     for cloud in CLOUDS:
         path = data_path(f"lidar/{cloud}")
         y, edges = load(path)
         for strength in STRENGTHS:
             ours = solve(path, strength)
             problem = Problem(y, edges, strength)
-            trials: dict[int, tuple[float, float]] = {}
-            for setting in ranking.get(strength, range(len(SETTINGS))):
-                trials[setting] = run_peer_apart(problem, setting, ours["objective"])
-                if strength in ranking and np.isfinite(trials[setting][0]):
-                    break
-            ranking.setdefault(strength, sorted(trials, key=trials.__getitem__))
-            seconds = min(trials.values())[0]
-            lowest = min(objective for _, objective in trials.values())
+            settings = [fastest[strength]] if strength in fastest else range(len(SETTINGS))
+            runs = {s: run_peer_apart(problem, s, ours["objective"]) for s in settings}
+            peer = runs[fastest.setdefault(strength, min(runs, key=runs.__getitem__))]
+            mark = "> " if peer.short else ""
             yield [
-                *(cloud, strength, f"{ours['objective']:.4f}", f"{ours['gap']:.0e}"),
-                *(f"{lowest:.4f}", ours["seconds"], seconds, seconds / ours["seconds"]),
+                *(path.stem, strength, f"{ours['objective']:.4f}", f"{ours['gap']:.0e}"),
+                *(f"{peer.objective:.4f}", ours["seconds"], f"{mark}{peer.seconds:.3g}"),
+                f"{mark}{peer.seconds / ours['seconds']:.1f}",
             ]
 
 
 if __name__ == "__main__":
     print_table(
-        ["cloud", "strength", "objective", "gap", "peer's lowest", "ours, s", "peer, s", "ratio"],
-        rows(),
+        [
+            *("Cloud", "Strength", "Our objective", "Gap", "The peer's last"),
+            *("Ours, s", "Peer, s", "Times as fast"),
+        ],
+        beside_peer(),
     )

@@ -31,11 +31,13 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# install_python FILE: installs a list of requirements into .venv, which it creates if need be.
+# install_python FILE [FOLDER]: installs a list of requirements into a virtual environment, by
+# default .venv, which it creates if need be.
 install_python() {
+  local venv=${2:-$root/.venv}
   install_packages python3-venv
-  if [[ ! -x $root/.venv/bin/pip ]]; then python3 -m venv "$root/.venv"; fi
-  "$root/.venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$1"
+  if [[ ! -x $venv/bin/pip ]]; then python3 -m venv "$venv"; fi
+  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$1"
 }
 
 # configure FOLDER [CMAKE_ARGUMENT...]: installs what the build needs, and prepares FOLDER.
