@@ -1,7 +1,7 @@
 #include <cloudcut/solvers/pca/pca.hpp>
 #include <cloudcut/solvers/pca/products.hpp>
+#include <cloudcut/solvers/symmetric_eigen.hpp>
 
-#include <Eigen/Eigenvalues>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -10,8 +10,6 @@
 
 namespace cloudcut::pca {
 namespace {
-
-using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 struct Axes {
   /// An axis in each column.
@@ -23,20 +21,16 @@ struct Axes {
 Axes leading_axes(const Rows& x, std::size_t dimensions, const Monitor& monitor) {
   monitor.begin("summing covariances", x.count);
   const std::vector<double> sums = scatter_matrix(x, monitor);
-  const auto side = static_cast<Eigen::Index>(x.width);
-  const Eigen::MatrixXd scatter = Eigen::Map<const Matrix>(sums.data(), side, side);
-  const double total = scatter.trace();
+  double total = 0;
+  for (std::size_t i = 0; i < x.width; ++i) total += sums[i * x.width + i];
   if (!std::isfinite(total)) throw DataError("the features are too large to square");
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(scatter);
-  if (solver.info() != Eigen::Success) throw DataError("the eigenvalues did not converge");
+  const Eigenpairs pairs = symmetric_eigen(sums, x.width);
 
   Axes axes{std::vector<double>(x.width * dimensions), {}};
   for (std::size_t d = 0; d < dimensions; ++d) {
-    const Eigen::Index column = side - 1 - static_cast<Eigen::Index>(d);
-    axes.variance_ratios.push_back(total > 0 ? std::max(solver.eigenvalues()[column], 0.0) / total
-                                             : 0);
-    for (Eigen::Index i = 0; i < side; ++i) {
-      axes.vectors[i * dimensions + d] = solver.eigenvectors()(i, column);
+    axes.variance_ratios.push_back(total > 0 ? std::max(pairs.values[d], 0.0) / total : 0);
+    for (std::size_t i = 0; i < x.width; ++i) {
+      axes.vectors[i * dimensions + d] = pairs.vectors[i * x.width + d];
     }
   }
   return axes;
