@@ -1,0 +1,24 @@
+// Where the descent starts: a class for each row of the normalized weights.
+
+#pragma once
+
+#include <cloudcut/solvers/ginzburg_landau/engine.hpp>
+
+namespace cloudcut::ginzburg_landau {
+
+/// From the harmonic extension of `labels`, which has a class or -1 for each padded row.
+///
+/// With few labels that extension is nearly constant, and its largest coordinate is the same almost
+/// everywhere. Less its mean, it is Poisson learning (Calder, Cook, Thorpe and Slepcev, 2020) up to
+/// the weights of the labels, which mends that but favours classes of equal size. So several
+/// degrees of centring are tried, and the one that cuts the graph best is kept.
+Buffer<std::int32_t> harmonic_start(const Engine& engine, const SlicedMatrix& matrix,
+                                    const Phases& phases, std::span<const std::int32_t> labels,
+                                    const Monitor& monitor);
+
+/// With no labels: k-means on the directions of the rows in the `clusters` lowest eigenvectors of
+/// the normalized Laplacian. For two clusters, that is a threshold on the second.
+Buffer<std::int32_t> spectral_start(const SlicedMatrix& matrix, std::size_t clusters,
+                                    const Monitor& monitor);
+
+}  // namespace cloudcut::ginzburg_landau
