@@ -1,9 +1,9 @@
 #include <cloudcut/datasets/classified_street.hpp>
 #include <cloudcut/datasets/datasets.hpp>
+#include <cloudcut/datasets/moons.hpp>
 #include <cloudcut/datasets/networks.hpp>
 #include <cloudcut/datasets/scribbles.hpp>
 #include <cloudcut/datasets/street.hpp>
-#include <cloudcut/datasets/three_moons.hpp>
 
 namespace cloudcut {
 
@@ -22,6 +22,14 @@ std::span<const Dataset> datasets() {
        "Three half circles in 100-dimensional `features`, with a `label` on 5% of the rows; "
        "`noise` is 0.14.",
        1500, generate_three_moons},
+      {"two_moons",
+       "Two interlocking half circles in 100-dimensional `features`, with a `label` on 3% of the "
+       "rows; `noise` is 0.1.",
+       2000, generate_two_moons},
+      {"half_circles",
+       "Two concentric half rings in 2-dimensional `features`, with a `label` on 3% of the rows; "
+       "`noise` is 0.",
+       2000, generate_half_circles},
       {"scribbles",
        "A colour image of three regions, with strokes in `label` and 0 elsewhere; `noise` (0.08) "
        "is a share of the full scale. The rows are rounded down to fill it.",
