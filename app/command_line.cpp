@@ -51,7 +51,7 @@ void add_run_flags(CLI::App& command, Request& request) {
 }
 
 void add_stage_flag(CLI::App& command, Flag& flag) {
-  const Option& option = *flag.option;
+  const Option& option = flag.option;
   const auto store = [&flag](const std::string& value) { flag.value = value; };
   if (!flag.name.starts_with("--")) {
     command.add_option_function<std::string>(flag.name, store, option.help)->required();

@@ -14,6 +14,16 @@ std::span<const Shortcut> shortcuts() {
       {"smooth",
        "Smooth a classification, from its labels or its class scores",
        {"read", "knn", "smooth", "write"}},
+      {"cluster",
+       "Spread the labels of a few rows over a table, or find clusters in it",
+       {"read", "table_features", "knn", "cluster", "drop", "write"},
+       {{"table_features", "labels", "--labels", true},
+        {"table_features", "unknown", "--unknown", true},
+        {"table_features", "output", "cluster_features", true},
+        {"knn", "columns", "cluster_features", true},
+        {"knn", "k", "10"},
+        {"knn", "weights", "local_scaling"},
+        {"drop", "columns", "cluster_features", true}}},
       {"convert", "Write a file in another format", {"read", "write"}},
       {"info", "Show a file's rows, columns, ranges and coordinate system", {"read"}},
   };
@@ -29,6 +39,11 @@ std::vector<Flag> flags_of(const Shortcut& shortcut) {
   for (const std::string& type : types) {
     const Stage& stage = find_stage(all_stages(), type);
     for (const Option& option : stage.options) {
+      const auto preset = std::ranges::find_if(shortcut.presets, [&](const Preset& other) {
+        return other.stage == type && other.option == option.name;
+      });
+      const bool is_preset = preset != shortcut.presets.end();
+      if (is_preset && preset->hidden) continue;
       std::string name = "--" + option.name;
       std::ranges::replace(name, '_', '-');
       if (option.name == "path") {
@@ -36,7 +51,8 @@ std::vector<Flag> flags_of(const Shortcut& shortcut) {
       } else if (std::ranges::find(flags, name, &Flag::name) != flags.end()) {
         name.insert(2, (type == "write" ? "output" : type) + '-');
       }
-      flags.push_back({name, &stage, &option});
+      flags.push_back({name, &stage, option});
+      if (is_preset) flags.back().value = flags.back().option.fallback = preset->value;
     }
   }
   return flags;
@@ -49,7 +65,13 @@ Config config_of(const Shortcut& shortcut, std::span<const Flag> flags) {
     for (const Flag& flag : flags) {
       if (flag.stage->type != type || !flag.value) continue;
       const Location location{flag.name.starts_with("--") ? flag.name : ""};
-      stage.arguments.push_back({flag.option->name, {*flag.value}, false, location});
+      stage.arguments.push_back({flag.option.name, {*flag.value}, false, location});
+    }
+    for (const Preset& preset : shortcut.presets) {
+      if (preset.stage != type || !preset.hidden) continue;
+      const auto followed = std::ranges::find(flags, preset.value, &Flag::name);
+      const std::optional value = followed != flags.end() ? followed->value : preset.value;
+      if (value) stage.arguments.push_back({preset.option, {*value}});
     }
     config.stages.push_back(std::move(stage));
   }

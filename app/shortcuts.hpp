@@ -12,11 +12,22 @@
 
 namespace cloudcut::app {
 
+/// An option that a shortcut sets otherwise than its stage does.
+struct Preset {
+  std::string stage;
+  std::string option;
+  /// A value, or for a hidden option the name of a flag to follow.
+  std::string value;
+  /// It then has no flag of its own.
+  bool hidden = false;
+};
+
 struct Shortcut {
   std::string name;
   std::string help;
   /// The types of its stages, each reading the one before.
   std::vector<std::string> stages;
+  std::vector<Preset> presets{};
 };
 
 std::span<const Shortcut> shortcuts();
@@ -26,7 +37,8 @@ struct Flag {
   /// Such as "--max-distance", or IN and OUT for the paths.
   std::string name;
   const Stage* stage;
-  const Option* option;
+  /// With a preset as its default.
+  Option option;
   std::optional<std::string> value{};
 };
 

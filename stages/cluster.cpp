@@ -1,97 +1,163 @@
-#include <cloudcut/core/parallel.hpp>
-#include <cloudcut/graph/components.hpp>
-#include <cloudcut/solvers/pdhg/multiclass.hpp>
-#include <cloudcut/stages/support/colour_model.hpp>
-#include <cloudcut/stages/support/label_pull.hpp>
+#include <cloudcut/solvers/ginzburg_landau/ginzburg_landau.hpp>
+#include <cloudcut/stages/support/cluster_methods.hpp>
 #include <cloudcut/stages/support/pdhg_options.hpp>
 #include <cloudcut/stages/support/where.hpp>
 
 #include <fmt/core.h>
 
-#include <cmath>
+#include <algorithm>
+#include <utility>
 
 namespace cloudcut {
 namespace {
 
-std::vector<std::string> colours_to_use(const Frame& frame, const Settings& settings) {
-  std::vector<std::string> given = settings.texts("colours");
-  if (given == std::vector<std::string>{"none"}) return {};
-  if (!given.empty() || frame.graph()->layout().shape.empty()) return given;
-  return colour_columns(frame);
+Option preconditioner_of_either_method() {
+  Option option = preconditioner_option();
+  option.words.insert(option.words.end(), ginzburg_landau::kPreconditionerNames.begin(),
+                      ginzburg_landau::kPreconditionerNames.end());
+  option.help =
+      "The last three are for pdca, where `auto` is `perturbed_jacobi`. The others are for "
+      "total_variation, where `auto` takes the one measured fastest on graphs of this kind.";
+  return option;
 }
 
-/// Forbids a labelled row the other classes, and shifts each row's costs so that its term is 0 at
-/// best. The objective is then not negative, and its relative gap means the same on any data.
-void finish_costs(std::span<double> costs, const PartialLabels& labels, double entropy) {
-  const std::size_t classes = labels.class_count();
-  parallel_for(labels.classes().size(), [&](std::size_t row) {
-    const std::span<double> own = costs.subspan(row * classes, classes);
-    if (const std::int32_t label = labels.classes()[row]; label >= 0) {
-      std::fill(own.begin(), own.end(), HUGE_VAL);
-      own[label] = 0;
-      return;
-    }
-    for (double& cost : own) cost /= -entropy;
-    const double normalizer = pdhg::log_sum_exp(own);
-    for (double& cost : own) cost = entropy * (normalizer - cost);
-  });
-}
-
-/// The likeliest class of each row, or -1 in a component that has no label.
-Buffer<std::int32_t> decide(const Graph& graph, const PartialLabels& labels,
-                            std::span<const double> memberships) {
-  const Components parts = connected_components(graph);
-  std::vector<bool> has_label(parts.count);
-  for (std::size_t row = 0; row < graph.vertex_count(); ++row) {
-    if (labels.classes()[row] >= 0) has_label[parts.of_vertex[row]] = true;
+std::vector<Option> options() {
+  std::vector<Option> all = {
+      {.name = "labels",
+       .kind = Kind::column,
+       .help = "The known labels, as whole numbers or text. Negative or empty is unknown.",
+       .fallback = "label"},
+      unknown_labels_option(),
+      {.name = "method",
+       .kind = Kind::choice,
+       .help = "`ginzburg_landau` is the diffuse-interface model, and `total_variation` the convex "
+               "multi-class model with an entropy term.",
+       .fallback = "ginzburg_landau",
+       .words = {"ginzburg_landau", "total_variation"}},
+      {.name = "output",
+       .kind = Kind::column,
+       .help = "The column to write.",
+       .fallback = "cluster"},
+      {.name = "confidence",
+       .kind = Kind::column,
+       .help = "A column to write each row's confidence to, from 0 to 1, or `none`. By default "
+               "`confidence`, but with total_variation none."},
+      where_option(),
+      preconditioner_of_either_method(),
+      {.name = "tolerance",
+       .kind = Kind::number,
+       .help = "Stops when an iteration lowers the energy by less than this share, by default "
+               "5e-3. With total_variation, it is the relative gap, by default 5e-4.",
+       .range = at_least(0)},
+      {.name = "max_iterations",
+       .kind = Kind::integer,
+       .help = "Stops short after this many iterations, and warns. By default 1000, and with "
+               "total_variation 100000.",
+       .range = at_least(1)},
+  };
+  for (const auto& more : {ginzburg_landau_options(), total_variation_options()}) {
+    all.insert(all.end(), more.begin(), more.end());
   }
-  Buffer<std::int32_t> chosen(graph.vertex_count());
-  parallel_for(chosen.size(), [&](std::size_t row) {
-    const auto own = memberships.subspan(row * labels.class_count(), labels.class_count());
-    chosen[row] = has_label[parts.of_vertex[row]]
-                      ? std::max_element(own.begin(), own.end()) - own.begin()
-                      : -1;
-  });
-  return chosen;
+  return all;
+}
+
+/// An option that the chosen solver would ignore is a mistake.
+void check(const Settings& settings) {
+  check_where(settings);
+  const Settings defaults("cluster", options(), {});
+  const auto forbid = [&](const std::string& name, const std::string& cause) {
+    if (settings.values().at(name).variant() == defaults.values().at(name).variant()) return;
+    settings.reject(name, cause);
+  };
+  const bool convex = settings.text("method") == "total_variation";
+  const std::string other_method =
+      fmt::format("it needs method: {}", convex ? "ginzburg_landau" : "total_variation");
+  for (const Option& option : convex ? ginzburg_landau_options() : total_variation_options()) {
+    if (option.name != "device" || settings.text("device") == "cuda")
+      forbid(option.name, other_method);
+  }
+  const auto& own = ginzburg_landau::kPreconditionerNames;
+  if (convex == (std::ranges::find(own, settings.text("preconditioner")) != own.end())) {
+    forbid("preconditioner", other_method);
+  }
+  if (settings.text("solver") == "nystrom") {
+    for (const char* name : {"clusters", "laplacian", "preconditioner", "inner_steps"}) {
+      forbid(name, "it needs solver: pdca");
+    }
+    if (settings.text("device") == "cuda") forbid("device", "only pdca runs on a GPU");
+  } else {
+    for (const char* name : {"samples", "features"}) forbid(name, "it needs solver: nystrom");
+  }
+  if (settings.has("clusters")) {
+    for (const char* name : {"labels", "unknown"})
+      forbid(name, "give labels or `clusters`, not both");
+  }
+  if (settings.text("confidence") == settings.text("output")) {
+    settings.reject("confidence", "it names the same column as `output`");
+  }
+}
+
+PartialLabels read_labels(StageContext& context) {
+  const Frame& frame = context.input();
+  const std::string name = context.settings.text("labels");
+  if (name == "label" && frame.find(name) == nullptr) {
+    throw DataError({frame.metadata().path},
+                    "there is no column 'label'; name the known labels with `labels`, or give a "
+                    "number of `clusters`");
+  }
+  PartialLabels labels(frame, name, context.settings.texts("unknown"));
+  if (labels.class_count() == 1) context.monitor.warn("all the labelled rows are of one class");
+  if (std::ranges::min(labels.classes()) >= 0) {
+    context.monitor.warn(
+        "every row has a label already, and keeps it; if a label such as 0 means none, give it as "
+        "`unknown`");
+  }
+  return labels;
+}
+
+std::string confidence_column(StageContext& context) {
+  const Settings& settings = context.settings;
+  if (settings.has("confidence")) return settings.text("confidence");
+  if (settings.text("method") == "total_variation") return "none";
+  // One that does not stand beside an earlier result is the user's own.
+  const std::string output = settings.text("output");
+  std::string longer = output + "_confidence";
+  const Frame& frame = context.input();
+  const bool taken = output == "confidence" || frame.find(longer) != nullptr ||
+                     (frame.find("confidence") != nullptr && frame.find(output) == nullptr);
+  if (!taken) return "confidence";
+  context.monitor.note(fmt::format("the name 'confidence' is taken, so it goes to '{}'", longer));
+  return longer;
 }
 
 Frame run(StageContext& context) {
   const Settings& settings = context.settings;
   Frame& frame = context.input();
-  const Graph& graph = *frame.graph();
   const Where where(context);
-  const PartialLabels labels(frame, settings.text("labels"), settings.texts("unknown"));
-  if (labels.class_count() == 1) context.monitor.warn("all the labelled rows are of one class");
-  if (*std::min_element(labels.classes().begin(), labels.classes().end()) >= 0) {
-    context.monitor.warn(
-        "every row has a label already, and keeps it; if a label such as 0 means none, give it as "
-        "`unknown`");
-  }
+  std::optional<PartialLabels> labels;
+  if (!settings.has("clusters")) labels = read_labels(context);
+  Clustering found = settings.text("method") == "total_variation"
+                         ? cluster_by_total_variation(context, labels.value())
+                         : cluster_by_ginzburg_landau(context, labels ? &*labels : nullptr);
 
-  const std::vector<std::string> colours = colours_to_use(frame, settings);
-  const double strength = settings.number("strength");
-  Buffer<double> costs =
-      colours.empty()
-          ? label_pull_costs(graph, labels, settings.integer("reach"), strength, context.monitor)
-          : colour_costs(graph, frame.numbers(colours), labels, context.monitor);
-  const pdhg::MulticlassProblem problem{costs, labels.class_count(), strength,
-                                        settings.number("entropy")};
-  finish_costs(costs, labels, problem.entropy);
-
-  const pdhg::MulticlassSolution solution = pdhg::solve(graph, problem, pdhg_options(context));
-  report_pdhg(context, problem.strength, solution.certificate, solution.preconditioner);
-
-  Buffer<std::int32_t> chosen = decide(graph, labels, solution.memberships);
-  const std::size_t unknown = std::count(chosen.begin(), chosen.end(), -1);
-  context.summary.set("classes", labels.class_count());
+  const std::size_t unknown = std::ranges::count(found.classes, -1);
+  const std::size_t classes = labels ? labels->class_count() : std::ranges::max(found.classes) + 1;
+  context.summary.set("classes", classes);
   context.summary.set("unknown", unknown);
   if (unknown > 0) {
-    context.monitor.warn(fmt::format(
-        "{} rows stay unknown, since no path links them to a labelled row; label some of them, or "
-        "link more neighbours",
-        unknown));
+    context.monitor.warn(
+        fmt::format("{} rows stay unknown, since {} link more neighbours", unknown,
+                    labels ? "no path links them to a labelled row; label some of them, or"
+                           : "they have no edge;"));
   }
-  where.assign(frame, settings.text("output"), labels.to_column(std::move(chosen)));
+  if (!labels && std::cmp_less(classes, settings.integer("clusters"))) {
+    context.monitor.warn(fmt::format("only {} of the clusters kept any rows", classes));
+  }
+  const std::string confidence = confidence_column(context);
+  where.assign(
+      frame, settings.text("output"),
+      labels ? labels->to_column(std::move(found.classes)) : Column(std::move(found.classes)));
+  if (confidence != "none") where.assign(frame, confidence, Column(std::move(found.confidence)));
   return std::move(frame);
 }
 
@@ -101,60 +167,12 @@ Stage cluster_stage() {
   return {
       .type = "cluster",
       .help =
-          "Spreads the labels of a few rows, or scribbles on an image, over the graph. Labelled "
-          "rows keep their labels, and rows with no path to one stay unknown.",
-      .options =
-          {
-              {.name = "labels",
-               .kind = Kind::column,
-               .help = "The known labels, as whole numbers or text. Negative or empty is unknown.",
-               .fallback = "label"},
-              {.name = "unknown",
-               .kind = Kind::names,
-               .help =
-                   "Further labels that mean unknown, such as 0 in scribbles. By default none."},
-              {.name = "method",
-               .kind = Kind::choice,
-               .help = "`total_variation` is the convex multi-class model with an entropy term.",
-               .required = true,
-               .words = {"total_variation"}},
-              {.name = "colours",
-               .kind = Kind::names,
-               .help = "Columns whose distribution in each class is learnt from the labelled rows, "
-                       "or `none`. By default none, but on a grid red, green and blue, or else "
-                       "intensity."},
-              {.name = "reach",
-               .kind = Kind::integer,
-               .help = "With no colours, a label also draws the rows this many edges around it to "
-                       "its class. At 0 it acts through its own edges only.",
-               .fallback = "3",
-               .range = between(0, 1000)},
-              {.name = "strength",
-               .kind = Kind::number,
-               .help = "The weight of the total variation.",
-               .fallback = "1",
-               .range = above(0)},
-              {.name = "entropy",
-               .kind = Kind::number,
-               .help = "The weight of the entropy. More makes memberships softer, and iterations "
-                       "fewer.",
-               .fallback = "1",
-               .range = above(0)},
-              preconditioner_option(),
-              {.name = "tolerance",
-               .kind = Kind::number,
-               .help = "The relative gap at which to stop.",
-               .fallback = "5e-4",
-               .range = at_least(0)},
-              max_iterations_option(),
-              {.name = "output",
-               .kind = Kind::column,
-               .help = "The column to write.",
-               .fallback = "cluster"},
-              where_option(),
-          },
+          "Spreads the labels of a few rows, or scribbles on an image, over the graph, or finds "
+          "clusters with no labels. Labelled rows keep their labels, and rows with no path to one "
+          "stay unknown.",
+      .options = options(),
       .graph = GraphUse::needs,
-      .check = check_where,
+      .check = check,
       .run = run,
   };
 }

@@ -18,16 +18,19 @@ Option feature_output_option() {
       .fallback = "features"};
 }
 
-Features feature_columns(StageContext& context) {
-  const Frame& frame = context.input();
+Features features_named(const Frame& frame, std::span<const std::string> names) {
   std::vector<Column> columns;
-  for (const std::string& name : context.settings.texts("columns")) {
+  for (const std::string& name : names) {
     columns.push_back(frame.at(name));
     if (columns.back().type() != Type::text) continue;
     throw DataError({frame.metadata().path, "column '" + name + "'"},
                     "it holds text, which cannot be a feature");
   }
   return Features(std::move(columns));
+}
+
+Features feature_columns(StageContext& context) {
+  return features_named(context.input(), context.settings.texts("columns"));
 }
 
 }  // namespace cloudcut

@@ -12,7 +12,9 @@ Option feature_columns_option();
 /// The option `output`. Since the result has a type and width of its own, stages set() it.
 Option feature_output_option();
 
-/// The input's `columns`. Text among them is a DataError.
+/// Text among the columns is a DataError.
+Features features_named(const Frame& frame, std::span<const std::string> names);
+/// The input's `columns`.
 Features feature_columns(StageContext& context);
 
 }  // namespace cloudcut

@@ -11,9 +11,6 @@
 namespace cloudcut {
 namespace {
 
-/// Time and memory grow with the classes, and a column of more is likely one of measurements.
-constexpr std::size_t kMaxClasses = 256;
-
 /// Negative where the label is unknown.
 Buffer<std::int32_t> codes_of(const Column& column, const std::string& name,
                               const std::string& path) {
@@ -40,6 +37,12 @@ Buffer<std::int32_t> codes_of(const Column& column, const std::string& name,
 }
 
 }  // namespace
+
+Option unknown_labels_option() {
+  return {.name = "unknown",
+          .kind = Kind::names,
+          .help = "Further labels that mean unknown, such as 0 in scribbles. By default none."};
+}
 
 PartialLabels::PartialLabels(const Frame& frame, const std::string& name,
                              std::span<const std::string> unknown) {

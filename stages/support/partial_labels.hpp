@@ -1,12 +1,19 @@
 #pragma once
 
 #include <cloudcut/core/frame.hpp>
+#include <cloudcut/pipeline/option.hpp>
 
 #include <span>
 #include <string>
 #include <vector>
 
 namespace cloudcut {
+
+/// Time and memory grow with the classes, and a column of more is likely one of measurements.
+inline constexpr std::size_t kMaxClasses = 256;
+
+/// The option `unknown`.
+Option unknown_labels_option();
 
 /// A column in which some rows have a label, as classes numbered from 0 in ascending order of the
 /// labels. Labels are whole numbers or text; a negative, NaN or empty one is unknown.

@@ -1,0 +1,29 @@
+#include <cloudcut/pipeline/stage.hpp>
+
+namespace cloudcut {
+namespace {
+
+Frame run(StageContext& context) {
+  Frame& frame = context.input();
+  const std::vector<std::string> names = context.settings.texts("columns");
+  for (const std::string& name : names) frame.at(name);
+  for (const std::string& name : names) frame.remove(name);
+  return std::move(frame);
+}
+
+}  // namespace
+
+Stage drop_stage() {
+  return {
+      .type = "drop",
+      .help = "Removes columns, such as those that only served to build a graph.",
+      .options = {{.name = "columns",
+                   .kind = Kind::names,
+                   .help = "The columns to remove.",
+                   .required = true}},
+      .tiling = Tiling::nothing,
+      .run = run,
+  };
+}
+
+}  // namespace cloudcut
