@@ -13,8 +13,8 @@ namespace cloudcut::wide {
 namespace {
 
 constexpr std::size_t kLinks = 16;
-constexpr std::size_t kBuildBeam = 64;
-constexpr std::size_t kSearchBeam = 24;  ///< beyond k
+constexpr std::size_t kBuildBeam = 48;
+constexpr std::size_t kSearchBeam = 28;  ///< beyond k
 constexpr std::size_t kStep = 2 * kLanes;
 
 CLOUDCUT_VECTORIZED

@@ -18,6 +18,15 @@
 #include <array>
 #include <cmath>
 
+// As CLOUDCUT_VECTORIZED, with fused multiply-adds. They stay within the margin, so they change
+// which pairs are measured but not the result.
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(CLOUDCUT_SANITIZED)
+#define CLOUDCUT_FUSED \
+  __attribute__((target_clones("arch=x86-64-v3", "default"), optimize("fp-contract=fast")))
+#else
+#define CLOUDCUT_FUSED CLOUDCUT_VECTORIZED
+#endif
+
 namespace cloudcut::wide {
 namespace {
 
@@ -141,7 +150,7 @@ std::size_t reaching(std::span<Quad> quads, const Box& box, Quad** found) {
 }
 
 /// The first of quads [next, count) that may have a neighbour in the panel, or `count`.
-CLOUDCUT_VECTORIZED
+CLOUDCUT_FUSED
 std::size_t next_close(Quad* const* quads, std::size_t next, std::size_t count, const float* panel,
                        std::size_t dimensions, Slack& slack) {
   constexpr std::uint64_t kSigns = 0x8000000080000000;
@@ -149,16 +158,22 @@ std::size_t next_close(Quad* const* quads, std::size_t next, std::size_t count, 
     const Quad& quad = *quads[next];
     const float* a = quad.coordinates;
     const float* b = panel;
-    Lanes sums[kQuad][2] = {};
+    // Unrolled loops and no `= {}` keep the sums in registers.
+    Lanes sums[kQuad][2];
+#pragma GCC unroll 4
+    for (auto& sum : sums) sum[0] = sum[1] = Lanes{};
     for (std::size_t left = dimensions;; a += kPanel, b += kPanel) {
       const std::size_t depth = std::min(left, kStride);
+#pragma GCC unroll 4
       for (std::size_t axis = 0; axis < depth; ++axis, a += kPanel, b += kPanel) {
+#pragma GCC unroll 4
         for (std::size_t q = 0; q < kQuad; ++q) {
           sums[q][0] += a[q] * lanes(b);
           sums[q][1] += a[q] * lanes(b + kLanes);
         }
       }
       Bits signs = ~Bits{};
+#pragma GCC unroll 4
       for (std::size_t q = 0; q < kQuad; ++q) {
         const float bound = a[q] - quad.reach[q];
         signs &= reinterpret_cast<Bits>(sums[q][0] - lanes(b) - bound);
@@ -167,6 +182,7 @@ std::size_t next_close(Quad* const* quads, std::size_t next, std::size_t count, 
       if ((signs[0] & signs[1] & signs[2] & signs[3] & kSigns) == kSigns) break;
       left -= depth;
       if (left > 0) continue;
+#pragma GCC unroll 4
       for (std::size_t q = 0; q < kQuad; ++q) {
         const float bound = a[q] - quad.reach[q];
         *reinterpret_cast<Lanes*>(slack[q].data()) = sums[q][0] - lanes(b) - bound;
