@@ -15,6 +15,7 @@ add_subdirectory(solvers)
 add_subdirectory(io)
 add_subdirectory(datasets)
 add_subdirectory(pipeline)
+add_subdirectory(report)
 add_subdirectory(stages)
 add_subdirectory(app)
 

@@ -47,6 +47,9 @@ void add_run_flags(CLI::App& command, Request& request) {
       ->check(CLI::Range(1, kMaxThreads));
   command.add_option("--summary", request.launch.summary, "Writes each stage's time and results.")
       ->option_text("FILE.json");
+  command
+      .add_option("--report", request.launch.report, "Writes a page that shows what the run did.")
+      ->option_text("FILE.html");
   command.add_flag("-q,--quiet", request.quiet, "Prints only warnings and errors.");
 }
 

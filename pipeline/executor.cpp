@@ -119,6 +119,8 @@ class Run {
     StageContext context{node.settings, std::move(states_[i].inputs), Monitor(observer)};
     context.monitor.check();
     observer_.on_start(node);
+    const bool shows_rows = observer_.wants_rows(node);
+    const Frame before = shows_rows && !context.inputs.empty() ? context.input() : Frame();
     const auto start = std::chrono::steady_clock::now();
     Frame frame;
     try {
@@ -143,6 +145,7 @@ class Run {
                    elapsed.count(),
                    std::move(context.summary),
                    observer.warnings()};
+    if (shows_rows) observer_.on_rows(node, before, frame);
     observer_.on_finish(node, records_[i], frame);
     return frame;
   }

@@ -54,6 +54,10 @@ class RunObserver {
   virtual void on_trial(const Node& /*node*/, const Trial& /*trial*/) {}
   /// A stage's output for one tile, without its halo, in any order. Only if wants_curves().
   virtual void on_tile(const Node& /*node*/, const Frame& /*frame*/) {}
+  /// A stage's first input and its output, just before on_finish and only if wants_rows(node). In
+  /// tiles it comes for each tile, without the halo, in any order.
+  virtual void on_rows(const Node& /*node*/, const Frame& /*before*/, const Frame& /*after*/) {}
+  virtual bool wants_rows(const Node& /*node*/) const { return false; }
   /// In tiles no frame is ever whole, so `frame` is empty.
   virtual void on_finish(const Node& /*node*/, const StageRecord& /*record*/,
                          const Frame& /*frame*/) {}
@@ -78,6 +82,8 @@ class Observers final : public RunObserver {
   void on_iterate(const Node& node, const Iterate& iterate) override;
   void on_trial(const Node& node, const Trial& trial) override;
   void on_tile(const Node& node, const Frame& frame) override;
+  void on_rows(const Node& node, const Frame& before, const Frame& after) override;
+  bool wants_rows(const Node& node) const override;
   void on_finish(const Node& node, const StageRecord& record, const Frame& frame) override;
   void on_abort(const Node& node) override;
   void on_file(const FileRecord& record, std::span<const StageRecord> stages,

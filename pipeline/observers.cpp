@@ -34,6 +34,14 @@ void Observers::on_tile(const Node& node, const Frame& frame) {
   for (RunObserver* observer : both_) observer->on_tile(node, frame);
 }
 
+void Observers::on_rows(const Node& node, const Frame& before, const Frame& after) {
+  for (RunObserver* observer : both_) observer->on_rows(node, before, after);
+}
+
+bool Observers::wants_rows(const Node& node) const {
+  return both_[0]->wants_rows(node) || both_[1]->wants_rows(node);
+}
+
 void Observers::on_finish(const Node& node, const StageRecord& record, const Frame& frame) {
   for (RunObserver* observer : both_) observer->on_finish(node, record, frame);
 }

@@ -168,12 +168,16 @@ StrengthChoice choose_strength(const Graph& graph, std::span<const std::span<con
   const std::vector<Index> inner = inner_vertices(sample);
   const auto risk = [&](double log_strength) {
     double total = 0;
+    double noise = 0;
     for (const Sampled& signal : sampled) {
       const DenoiseProblem problem{signal.observed, sample_masses, std::exp(log_strength)};
       const DenoiseResult result =
           cut_pursuit::solve(sample.graph, problem, {.monitor = Monitor(muted)});
       total += stein_risk(sample.graph, problem, result.values, signal.noise, inner);
+      for (const Index v : inner) noise += problem.mass(v) > 0 ? signal.noise * signal.noise : 0;
     }
+    monitor.trial(
+        {std::exp(log_strength), 100 * (total / noise - 1), "estimated error, % of noise"});
     return total;
   };
   const double per_noise =

@@ -1,4 +1,4 @@
-cloudcut_module(stages USES core datasets graph io pipeline solvers)
+cloudcut_module(stages USES core datasets graph io pipeline report solvers)
 
 # Each NAME.cpp directly in this folder defines `Stage NAME_stage()`.
 file(GLOB stage_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)

@@ -6,11 +6,14 @@
 #pragma once
 
 #include <cloudcut/io/format.hpp>
+#include <cloudcut/io/image/raster.hpp>
 
 namespace cloudcut::image {
 
 std::unique_ptr<Reader> open_png(const std::string& path, const ReadOptions& options);
 std::unique_ptr<Reader> open_jpeg(const std::string& path, const ReadOptions& options);
 void write_png(const Frame& frame, OutputFile& file, const WriteOptions& options);
+/// The bytes of a PNG file.
+std::string encode_png(Raster raster, const Monitor& monitor);
 
 }  // namespace cloudcut::image

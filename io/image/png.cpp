@@ -183,9 +183,12 @@ std::unique_ptr<Reader> open_png(const std::string& path, const ReadOptions& opt
   return reader_of(Decoder(bytes).decode(options.monitor));
 }
 
+std::string encode_png(Raster raster, const Monitor& monitor) {
+  return Encoder().encode(std::move(raster), monitor);
+}
+
 void write_png(const Frame& frame, OutputFile& file, const WriteOptions& options) {
-  file.append(
-      Encoder().encode(to_raster(frame, options.channels, options.monitor), options.monitor));
+  file.append(encode_png(to_raster(frame, options.channels, options.monitor), options.monitor));
 }
 
 }  // namespace cloudcut::image

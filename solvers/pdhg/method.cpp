@@ -91,6 +91,7 @@ Summary iterate(Splitting& splitting, const Options& options) {
     if (std::isnan(error) || std::isnan(now.objective)) {
       throw DataError("the iterates overflowed; bring the values and weights nearer to 1");
     }
+    options.monitor.iterate({iteration, now.objective, now.gap});
     summary.certificate = {now.objective, now.gap, iteration, error <= options.tolerance};
     if (summary.certificate.converged || iteration == options.max_iterations) return summary;
 

@@ -12,6 +12,8 @@ struct Launch {
   RunOptions options{};
   /// The summary file to write, if any.
   std::string summary{};
+  /// The HTML report to write, if any. Only launch() sees the rows, to draw its pictures.
+  std::string report{};
 };
 
 struct Outcome {

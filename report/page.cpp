@@ -1,0 +1,175 @@
+#include <cloudcut/report/html.hpp>
+#include <cloudcut/report/sections.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace cloudcut::report {
+namespace {
+
+constexpr std::size_t kMostBytes = 4'900'000;
+constexpr std::size_t kMostConfigBytes = 200'000;
+constexpr std::size_t kMostWarnings = 8;
+
+std::string input_name(const Story& story) {
+  const Values& options = story.dag.nodes.front().settings.values();
+  for (const char* key : {"path", "dataset"}) {
+    const Value* value = options.find(key);
+    if (value == nullptr) continue;
+    if (value->is<std::string>()) return escaped(value->as<std::string>());
+    if (!value->is<std::vector<std::string>>()) continue;
+    const auto& paths = value->as<std::vector<std::string>>();
+    const std::string& path = paths.at(0);
+    return escaped(path.substr(path.rfind('/') + 1)) + (paths.size() > 1 ? " and more" : "");
+  }
+  return "Pipeline";
+}
+
+/// How many files and tiles the run had, and which files failed.
+std::string scope(const RunResult& result) {
+  const auto count = [&](Fate fate) {
+    return static_cast<std::size_t>(std::ranges::count(result.files, fate, &FileRecord::fate));
+  };
+  std::string text;
+  if (result.files.size() > 1) {
+    text = fmt::format("Of {} files, {} were done", grouped(result.files.size()),
+                       grouped(count(Fate::done)));
+    for (const auto& [fate, words] : {std::pair{Fate::skipped, "kept from an earlier run"},
+                                      {Fate::failed, "failed"},
+                                      {Fate::pending, "not reached"}}) {
+      if (count(fate) > 0) text += fmt::format(", {} {}", grouped(count(fate)), words);
+    }
+    text += ". Rows and times of stages are totals. ";
+  }
+  if (result.tiles > 0) text += fmt::format("The run went in {} tiles. ", grouped(result.tiles));
+  if (result.tile_error_bound) {
+    text += fmt::format("Its result is proven to be within {} of an untiled run's.",
+                        rounded(*result.tile_error_bound, 2));
+  }
+  std::string html = text.empty() ? "" : "<p>" + text + "</p>";
+  std::size_t failed = 0;
+  for (const FileRecord& file : result.files) {
+    if (file.fate != Fate::failed || failed++ >= kMostWarnings) continue;
+    html += fmt::format(R"(<p class="error"><b>{}:</b> {}</p>)", escaped(file.file),
+                        escaped(file.error));
+  }
+  return html;
+}
+
+std::string header(const Story& story) {
+  std::string html = fmt::format(
+      R"(<header><p class="brand">cloudcut report</p><h1>{}</h1><p class="status{}">{} {}</p>)",
+      input_name(story), story.error.empty() ? "" : " failed",
+      story.error.empty() ? "Finished in" : "Stopped after", duration(story.result->seconds));
+  if (!story.error.empty()) html += R"(<p class="error">)" + escaped(story.error, 4000) + "</p>";
+  html += scope(*story.result);
+  std::size_t warnings = 0;
+  for (std::size_t i = 0; i < story.stages.size(); ++i) {
+    for (const Message& message : story.stages[i].messages) {
+      if (!message.is_warning || warnings++ >= kMostWarnings) continue;
+      html += fmt::format(R"(<p class="warning"><b>{}:</b> {}</p>)",
+                          escaped(story.dag.nodes[i].id, 60), escaped(message.text));
+    }
+  }
+  return html + "</header>";
+}
+
+std::string title(const Node& node, const std::optional<Comparison>& comparison) {
+  std::string id = escaped(node.id, 60);
+  if (!comparison) return id;
+  const std::string& result = comparison->after().layer.name;
+  if (!is_solver(node)) return "The data, by " + code(result);
+  if (node.id != node.stage->type) id += fmt::format(" <small>{}</small>", node.stage->type);
+  const Field* before = comparison->before();
+  const bool is_renamed = before != nullptr && before->layer.name != result;
+  return id + " " + (is_renamed ? code(before->layer.name) + " → " : "") + code(result);
+}
+
+std::string fact(std::string_view value, std::string_view meaning) {
+  return fmt::format("<div><b>{}</b>{}</div>", value, meaning);
+}
+
+std::string change_facts(const Comparison& comparison) {
+  std::string html = fact(grouped(comparison.sample().total()), "rows");
+  const Tally& tally = comparison.tally();
+  const auto compared = static_cast<double>(tally.compared);
+  if (tally.filled > 0) html += fact(grouped(tally.filled), "had no value, and got one");
+  if (tally.compared == 0) return html;
+  if (comparison.after().layer.meaning != Meaning::labels) {
+    return html + fact(rounded(std::sqrt(tally.squares / compared)), "typical change (RMS)");
+  }
+  if (tally.filled > 0 && tally.changed == 0) return html;
+  return html + fact(percent(static_cast<double>(tally.changed), compared),
+                     fmt::format("changed class: {} rows", grouped(tally.changed)));
+}
+
+std::string facts(const StageStory& stage) {
+  std::string html = stage.comparison ? change_facts(*stage.comparison) : "";
+  const Values& keys = stage.keys;
+  if (const Value* strength = keys.find("strength");
+      strength != nullptr && strength->is<double>()) {
+    html += fact(rounded(strength->as<double>()),
+                 stage.trials.empty() ? "strength" : "strength, chosen from the data");
+  }
+  if (const Value* parts = keys.find("components"); parts != nullptr && !parts->is_null()) {
+    html += fact(shown(*parts), "regions of one value");
+  }
+  if (const Value* done = keys.find("converged"); done != nullptr && done->is<bool>()) {
+    const Value* gap = keys.find("gap");
+    html += fact(done->as<bool>() ? "Converged" : "Stopped short",
+                 gap != nullptr && gap->is<double>()
+                     ? fmt::format("within {} of the optimum", rounded(gap->as<double>(), 2))
+                     : "no bound on the optimum is known");
+  }
+  return html.empty() ? "" : R"(<div class="facts">)" + html + "</div>";
+}
+
+}  // namespace
+
+std::string page_html(const Story& story) {
+  const std::string top = fmt::format(
+      R"(<!doctype html><html lang="en"><meta charset="utf-8">)"
+      R"(<meta name="viewport" content="width=device-width,initial-scale=1">)"
+      R"(<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; )"
+      R"(style-src 'unsafe-inline'; script-src 'unsafe-inline'"><link rel="icon" href="data:,">)"
+      "<title>{} · cloudcut</title><style>{}</style><main>{}\n",
+      input_name(story), page_style(), header(story));
+  const std::string bottom = fmt::format(
+      "<section><h2>Pipeline</h2>{}</section>\n<section><details><summary>The pipeline file, with "
+      "every default filled in</summary><p>Save it, and <code>cloudcut run</code> repeats this "
+      "run.</p><pre>{}</pre></details></section></main><script>{}</script></html>\n",
+      pipeline_html(story), escaped(to_yaml(story.dag), kMostConfigBytes), page_script());
+
+  // The pictures get the bytes that the text leaves.
+  struct Section {
+    const StageStory& stage;
+    std::string above;
+    std::string below;
+  };
+  std::vector<Section> sections;
+  std::size_t bytes = top.size() + bottom.size();
+  for (std::size_t i = 0; i < story.stages.size(); ++i) {
+    const StageStory& stage = story.stages[i];
+    const std::string charts = charts_html(stage);
+    if (!stage.comparison && charts.empty()) continue;
+    std::string heading = title(story.dag.nodes[i], stage.comparison);
+    if (!stage.file.empty()) heading += " <small>for " + escaped(stage.file) + "</small>";
+    sections.push_back({stage, fmt::format("<section><h2>{}</h2>{}", heading, facts(stage)),
+                        charts + "</section>\n"});
+    bytes += sections.back().above.size() + sections.back().below.size();
+  }
+  std::string page = top;
+  std::size_t sections_left = sections.size();
+  for (const Section& section : sections) {
+    const std::size_t share = (kMostBytes - std::min(bytes, kMostBytes)) / sections_left--;
+    const std::optional<Comparison>& comparison = section.stage.comparison;
+    const std::string viewer = comparison ? viewer_html(*comparison, share) : "";
+    bytes += viewer.size();
+    page += section.above + viewer + section.below;
+  }
+  return page + bottom;
+}
+
+}  // namespace cloudcut::report

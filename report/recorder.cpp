@@ -1,0 +1,185 @@
+#include <cloudcut/report/recorder.hpp>
+#include <cloudcut/report/sections.hpp>
+
+#include <tbb/global_control.h>
+
+#include <algorithm>
+#include <deque>
+#include <mutex>
+
+namespace cloudcut::report {
+namespace {
+
+/// Shared among the stages that are pictured.
+constexpr std::size_t kSampledRows = 1'000'000;
+constexpr std::size_t kMostPictured = 8;
+constexpr std::size_t kMostMessages = 12;
+constexpr std::size_t kMostTrials = 64;
+
+/// The state of listening to one stage.
+struct Ear {
+  std::mutex mutex;
+  bool is_pictured = false;
+  /// A batch has a node for each file. Only the first to start is shown, unless it fails.
+  const Node* shown = nullptr;
+  bool is_settled = false;
+};
+
+void add_message(StageStory& stage, Message message) {
+  if (std::ranges::count(stage.messages, message) > 0) return;
+  // Notes must not crowd out the warnings.
+  if (stage.messages.size() < (message.is_warning ? kMostMessages : kMostMessages / 2)) {
+    stage.messages.push_back(std::move(message));
+  } else {
+    ++stage.messages_left_out;
+  }
+}
+
+void add_record(StageStory& stage, const StageRecord& record, bool is_shown) {
+  ++stage.finished;
+  stage.seconds += record.seconds;
+  stage.rows += record.rows;
+  if (!is_shown) return;
+  stage.keys = record.keys;
+  stage.file = record.file;
+}
+
+std::string message_of_failure(const RunResult& result) {
+  try {
+    result.throw_if_failed();
+  } catch (const std::exception& error) {
+    return error.what();
+  }
+  return "";
+}
+
+}  // namespace
+
+struct Recorder::State {
+  Story story;
+  std::deque<Ear> ears{};
+  std::map<std::string, std::size_t> positions{};
+  std::size_t pictured = 0;
+
+  /// Calls hear(stage, ear) under the stage's lock.
+  template <class Hear>
+  void with(const Node& node, const Hear& hear) {
+    const auto found = positions.find(node.id);
+    if (found == positions.end()) return;
+    const std::lock_guard lock(ears[found->second].mutex);
+    hear(story.stages[found->second], ears[found->second]);
+  }
+};
+
+Recorder::Recorder(const Dag& dag)
+    : state_(new State{{dag, std::vector<StageStory>(dag.nodes.size())}}) {
+  for (const Node& node : dag.nodes) {
+    state_->positions.emplace(node.id, state_->ears.size());
+    const bool is_pictured = is_solver(node) && state_->pictured < kMostPictured;
+    state_->ears.emplace_back().is_pictured = is_pictured;
+    state_->pictured += is_pictured ? 1 : 0;
+  }
+  if (state_->pictured > 0 || dag.nodes.empty()) return;
+  // With nothing solved, the data is shown as it was last made. A writer makes none.
+  std::size_t last = dag.nodes.size() - 1;
+  while (dag.nodes[last].stage->type.starts_with("write")) last = dag.nodes[last].inputs.at(0);
+  state_->ears[last].is_pictured = true;
+  state_->pictured = 1;
+}
+
+Recorder::~Recorder() = default;
+
+void Recorder::on_start(const Node& node) {
+  state_->with(node, [&](StageStory& stage, Ear& ear) {
+    if (ear.shown != nullptr || ear.is_settled) return;
+    ear.shown = &node;
+    stage.curve = {};
+    stage.trials.clear();
+    stage.comparison.reset();
+  });
+}
+
+void Recorder::on_note(const Node& node, std::string_view message) {
+  state_->with(node, [&](StageStory& stage, const Ear& ear) {
+    if (ear.shown == &node || stage.finished == 0)
+      add_message(stage, {false, std::string(message)});
+  });
+}
+
+void Recorder::on_warning(const Node& node, std::string_view message) {
+  state_->with(node, [&](StageStory& stage, const Ear& /*ear*/) {
+    add_message(stage, {true, std::string(message)});
+  });
+}
+
+void Recorder::on_iterate(const Node& node, const Iterate& iterate) {
+  state_->with(node, [&](StageStory& stage, const Ear& ear) {
+    if (ear.shown == &node && ear.is_pictured) stage.curve.add(iterate);
+  });
+}
+
+void Recorder::on_trial(const Node& node, const Trial& trial) {
+  state_->with(node, [&](StageStory& stage, const Ear& ear) {
+    if (ear.shown != &node || !ear.is_pictured || stage.trials.size() == kMostTrials) return;
+    stage.trials.emplace_back(trial.strength, trial.score);
+    stage.measure = trial.measure;
+  });
+}
+
+bool Recorder::wants_rows(const Node& node) const {
+  bool wants = false;
+  state_->with(node, [&](const StageStory& /*stage*/, const Ear& ear) {
+    wants = ear.is_pictured && ear.shown == &node;
+  });
+  return wants;
+}
+
+// Nothing under the lock runs in parallel, so a waiting thread cannot come back to it.
+void Recorder::on_rows(const Node& node, const Frame& before, const Frame& after) {
+  if (!wants_rows(node) || after.rows() == 0) return;
+  state_->with(node, [&](StageStory& stage, const Ear& /*ear*/) {
+    if (!stage.comparison) {
+      stage.comparison =
+          Comparison::of(state_->story.dag, node, before, after, kSampledRows / state_->pictured);
+    }
+    if (stage.comparison) stage.comparison->add(before, after);
+  });
+}
+
+void Recorder::on_finish(const Node& node, const StageRecord& record, const Frame& /*frame*/) {
+  state_->with(node, [&](StageStory& stage, Ear& ear) {
+    add_record(stage, record, ear.shown == &node || stage.finished == 0);
+    if (ear.shown != &node) return;
+    ear.shown = nullptr;
+    ear.is_settled = true;
+  });
+}
+
+void Recorder::on_abort(const Node& node) {
+  state_->with(node, [&](StageStory& stage, Ear& ear) {
+    stage.was_stopped = true;
+    if (ear.shown == &node) ear.shown = nullptr;
+  });
+}
+
+std::string Recorder::page(const RunResult& result, int threads) {
+  Story& story = state_->story;
+  std::vector<bool> was_heard;
+  was_heard.reserve(story.stages.size());
+  for (const StageStory& stage : story.stages) was_heard.push_back(stage.finished > 0);
+  for (const StageRecord& record : result.stages) {
+    const auto found = state_->positions.find(record.id);
+    if (found == state_->positions.end() || was_heard[found->second]) continue;
+    StageStory& stage = story.stages[found->second];
+    add_record(stage, record, stage.finished == 0);
+    for (const std::string& warning : record.warnings) add_message(stage, {true, warning});
+  }
+  story.result = &result;
+  story.error = message_of_failure(result);
+
+  std::optional<tbb::global_control> limit;
+  if (threads > 0) limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  return page_html(story);
+}
+
+}  // namespace cloudcut::report
