@@ -150,6 +150,8 @@ Request parse_command_line(std::vector<std::string> words) {
   CLI::App& stages = *app.add_subcommand("stages", "Show the stages, their options and defaults");
   stages.add_option("TYPE", request.subject, "The one stage to show.");
   stages.add_flag("--markdown", request.markdown, "Prints the reference page.");
+  stages.add_flag("--schema", request.schema, "Prints the JSON Schema of pipeline files.")
+      ->excludes("TYPE", "--markdown");
 
   dash_flag_names(words);
   std::ranges::reverse(words);  // as CLI11 wants them

@@ -22,6 +22,7 @@ struct Request {
   bool print_config = false;
   bool json = false;
   bool markdown = false;
+  bool schema = false;
 };
 
 /// A wrong command line is a ConfigError.

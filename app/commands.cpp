@@ -3,6 +3,7 @@
 #include "console.hpp"
 #include "info.hpp"
 #include "reference.hpp"
+#include "schema.hpp"
 #include "text.hpp"
 #include <cloudcut/stages/registry.hpp>
 
@@ -59,6 +60,7 @@ void info(const Request& request) {
 }
 
 void stages(const Request& request) {
+  if (request.schema) return print_result(pipeline_schema(all_stages()));
   std::span<const Stage> shown = all_stages();
   if (!request.subject.empty()) shown = {&find_stage(shown, request.subject), 1};
   print_result(request.markdown ? reference_markdown(shown) : reference_text(shown));
