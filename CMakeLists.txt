@@ -2,11 +2,13 @@ cmake_minimum_required(VERSION 3.25)
 project(cloudcut VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CLOUDCUT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(CLOUDCUT_PYTHON "Build the Python package, for the interpreter Python_EXECUTABLE" OFF)
 option(CLOUDCUT_WERROR "Treat compiler warnings as errors" OFF)
 set(CLOUDCUT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(compiler)
+include(prerequisites)
 include(modules)
 
 add_subdirectory(core)
@@ -18,6 +20,14 @@ add_subdirectory(pipeline)
 add_subdirectory(report)
 add_subdirectory(stages)
 add_subdirectory(app)
+if(CLOUDCUT_PYTHON)
+  add_subdirectory(python)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
+  include(install)
+  include(debian)
+endif()
 
 if(CLOUDCUT_TESTS)
   enable_testing()

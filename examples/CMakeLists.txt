@@ -1,3 +1,7 @@
+# consumer/ is a project of its own. This target tells clang-tidy how to compile its program.
+add_executable(example_denoise_cloud EXCLUDE_FROM_ALL consumer/denoise_cloud.cpp)
+target_link_libraries(example_denoise_cloud PRIVATE cloudcut::solvers cloudcut::io cloudcut::pcl)
+
 foreach(name imaging learning linear_programs)
   add_executable(example_${name} ${name}.cpp)
   target_link_libraries(example_${name} PRIVATE cloudcut::solvers fmt::fmt)

@@ -3,6 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+# ccache then sees relative paths, so that a build of another checkout finds these objects.
+export CCACHE_BASEDIR=$root
 
 # install_packages NAME...: installs those that are missing.
 install_packages() {
@@ -47,6 +49,12 @@ configure() {
   install_packages "${packages[@]}"
   # Unlike -G, the variable yields to the generator of an existing folder.
   CMAKE_GENERATOR=Ninja cmake -S "$root" -B "$root/$1" --log-level=WARNING "${@:2}"
+}
+
+# configure_with_python FOLDER [CMAKE_ARGUMENT...]: adds the Python package, for .venv.
+configure_with_python() {
+  install_packages python3-dev
+  configure "$@" -DCLOUDCUT_PYTHON=ON -DPython_EXECUTABLE="$root/.venv/bin/python"
 }
 
 # build FOLDER TARGET...

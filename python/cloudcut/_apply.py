@@ -1,0 +1,109 @@
+"""Running any stage on frames or on arrays."""
+
+from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._columns import from_column, to_column
+from ._errors import DataError
+from ._frame import Frame
+from ._graph import Graph
+from ._native import as_typed, call, core, thread_count
+
+# No column of the caller's is likely to start so.
+OUTPUT = "<result>"
+
+
+class Result(SimpleNamespace):
+    """What a solver found, with every key that its stage adds to a summary as an attribute."""
+
+    __module__ = "cloudcut"
+
+    values: NDArray[Any]
+    """The result for each row."""
+    solver: str
+    strength: float
+    """As given, or as chosen."""
+    objective: float
+    gap: float | None
+    """(objective - a proven lower bound) / |objective|, or None where there is no such bound."""
+    iterations: int
+    converged: bool
+
+    def __repr__(self) -> str:
+        with np.printoptions(threshold=6, linewidth=1000):
+            return super().__repr__()
+
+
+def apply(
+    stage: str, frame: Frame | None, options: Mapping[str, Any], **more: Any
+) -> tuple[Frame, dict[str, Any]]:
+    """Returns the stage's output and its keys of the summary. `frame` stays as it is."""
+    given = {**options, **more}
+    threads = thread_count(given.pop("threads", None))
+    keywords = [(name, as_typed(value)) for name, value in given.items()]
+    inputs = [] if frame is None else [frame._native.copy()]
+    result = call(core.run_stage, stage, keywords, inputs, threads)
+    return Frame._wrap(result.frame()), result.summary()
+
+
+def frame_on(graph: Graph) -> Frame:
+    if not isinstance(graph, Graph):
+        raise TypeError(
+            f"`graph` takes a cloudcut.Graph, not {type(graph).__name__}; "
+            "make one with knn, grid, Graph or Graph.from_scipy"
+        )
+    frame = Frame._wrap(core.Frame(graph.rows))
+    frame._native.set_graph(graph._native)
+    return frame
+
+
+def add_column(frame: Frame, name: str, values: ArrayLike, grid: tuple[int, ...]) -> str:
+    column = to_column(name, values, grid)
+    if column.rows() != frame.rows:
+        raise DataError(f"'{name}' has {column.rows()} rows where the graph has {frame.rows}")
+    frame._native.add(name, column)
+    return name
+
+
+def add_arrays(frame: Frame, options: dict[str, Any], grid: tuple[int, ...], *names: str) -> None:
+    """Makes a column of each of these options that holds an array, and has the option name it."""
+    for name in names:
+        if not isinstance(options.get(name), str | None):
+            options[name] = add_column(frame, name, options[name], grid)
+
+
+def solve(
+    stage: str,
+    graph: Graph,
+    options: dict[str, Any],
+    *,
+    data: Mapping[str, ArrayLike],
+    named_by: str | None = "column",
+    arrays: Sequence[str] = (),
+    outputs: Sequence[str] = (),
+) -> Result:
+    """`data` become the columns that the option `named_by` names. The options in `arrays` may hold
+    further columns, and those in `outputs` name further results."""
+    frame = frame_on(graph)
+    grid = tuple(graph._native.shape())
+    shape: tuple[int, ...] = (graph.rows,)
+    for name, values in data.items():
+        add_column(frame, name, values, grid)
+        if grid and np.shape(values)[: len(grid)] == grid:
+            shape = grid
+    if named_by is not None:
+        options[named_by] = list(data) if len(data) != 1 else next(iter(data))
+    add_arrays(frame, options, grid, *arrays)
+    made, summary = apply(stage, frame, options, output=OUTPUT, **{name: name for name in outputs})
+
+    def take(name: str) -> NDArray[Any]:
+        array = from_column(made._column(name))
+        return array.reshape(*shape, *array.shape[1:])
+
+    levels = [take(name) for name in made if name.startswith(OUTPUT)]
+    summary.update({name: take(name) for name in outputs})
+    return Result(values=levels[0] if len(levels) == 1 else np.stack(levels, -1), **summary)

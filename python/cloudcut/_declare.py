@@ -1,0 +1,97 @@
+"""Making a Python function of a stage. Its keywords, their defaults and its docstring all follow
+from the stage's declaration in C++."""
+
+import functools
+import inspect
+import textwrap
+from collections.abc import Callable, Collection, Iterator
+from inspect import Parameter
+from typing import Any, TypeVar, cast
+
+from ._errors import ConfigError
+from ._native import core
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+TEXT_WIDTH = 92
+HINTS = {
+    "flag": "bool",
+    "integer": "int",
+    "number": "float",
+    "text": "str",
+    "column": "str",
+    "names": "str | Sequence[str | int]",
+    "numbers": "ArrayLike",
+    "input_path": "StrPath",
+    "output_path": "StrPath",
+}
+
+
+class Hint(str):
+    """An annotation that a signature shows without quotes."""
+
+    __repr__ = str.__str__
+
+
+THREADS = Parameter("threads", Parameter.KEYWORD_ONLY, default=None, annotation=Hint("int | None"))
+
+
+def stage(hide: Collection[str], arrays: Collection[str] = ()) -> Callable[[Function], Function]:
+    """Declares that a function passes its `**options` to the stage of its name.
+
+    Those in `hide` are set by the function itself, or have no place in it. Those in `arrays` name
+    columns in a pipeline, and take the values themselves here.
+    """
+
+    def declare(function: Function) -> Function:
+        declared = core.stage(function.__name__)
+        options = [option for option in declared.options if option.name not in hide]
+        signature = inspect.signature(function)
+        *leading, _ = (
+            p.replace(annotation=Hint(p.annotation)) for p in signature.parameters.values()
+        )
+        hidden = set(hide) - signature.parameters.keys()
+
+        @functools.wraps(function)
+        def checked(*arguments: Any, **given: Any) -> Any:
+            if wrong := hidden & given.keys():
+                raise ConfigError(f"{function.__name__} takes `{min(wrong)}` only in pipelines")
+            return function(*arguments, **given)
+
+        keywords = [keyword(option, option.name in arrays) for option in options]
+        vars(checked)["__signature__"] = inspect.Signature(
+            [*leading, *keywords, THREADS], return_annotation=Hint(signature.return_annotation)
+        )
+        checked.__doc__ = "\n".join(docstring(function, declared.help, options, arrays))
+        checked.__module__ = "cloudcut"
+        return cast(Function, checked)
+
+    return declare
+
+
+def keyword(option: Any, takes_array: bool) -> Parameter:
+    hints = [] if option.kind.name == "choice" else [HINTS[option.kind.name]]
+    if takes_array:
+        hints = ["ArrayLike"]
+    if option.words:
+        hints.append(f"Literal{option.words}")
+    default = Parameter.empty if option.required else option.default
+    if takes_array and not option.required:
+        default = None  # the name of a column
+    if default is None:
+        hints.append("None")
+    hint = Hint(" | ".join(hints))
+    return Parameter(option.name, Parameter.KEYWORD_ONLY, default=default, annotation=hint)
+
+
+def docstring(
+    function: Callable[..., Any], summary: str, options: list[Any], arrays: Collection[str]
+) -> Iterator[str]:
+    yield from textwrap.wrap(summary, TEXT_WIDTH)
+    yield from ["", inspect.getdoc(function) or "", "", "Other Parameters", "----------------"]
+    for option in options:
+        accepted = "an array, in place of a name" if option.name in arrays else option.accepted
+        yield f"{option.name} : {accepted}" + (f" ({option.unit})" if option.unit else "")
+        yield from (f"    {line}" for line in textwrap.wrap(option.help, TEXT_WIDTH - 4))
+    yield "threads : an integer from 1"
+    yield "    The most threads to use; by default all cores. The result is the same."

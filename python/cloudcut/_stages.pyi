@@ -1,0 +1,339 @@
+# Made by scripts/regenerate; edit _stages.py or the declarations in stages/ instead.
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from ._apply import Result
+from ._frame import Frame
+from ._graph import Graph
+
+StrPath: TypeAlias = str | os.PathLike[str]
+Columns: TypeAlias = Mapping[str, ArrayLike]
+
+def read(
+    path: StrPath | Sequence[StrPath],
+    *,
+    format: str | None = None,
+    separator: Literal["auto", "comma", "semicolon", "tab", "space", "pipe"] = "auto",
+    decimal: Literal["auto", "point", "comma"] = "auto",
+    header: Literal["auto", "true", "false"] = "auto",
+    skip_lines: int = 0,
+    names: str | Sequence[str | int] | None = None,
+    text_columns: str | Sequence[str | int] | None = None,
+    threads: int | None = None,
+) -> Frame:
+    """Reads a point cloud, a table or an image. Several files are read as one cloud, unless an
+    output path holds `{name}`.
+
+    `path` is a file, a glob or a list of them, or a generated set such as "generate:street".
+
+    Other Parameters
+    ----------------
+    format : text
+        The files' format. By default their extension tells.
+    separator : one of auto, comma, semicolon, tab, space, pipe
+        What parts the cells of a text table. `space` is any run of spaces and tabs.
+    decimal : one of auto, point, comma
+        The decimal mark of a text table.
+    header : one of auto, true, false
+        Whether the first line of a text table names its columns.
+    skip_lines : an integer from 0
+        Lines to ignore at the top of a text table. A title needs none.
+    names : a list of names
+        Names for the first columns of a text table. By default its header or its format gives
+        them.
+    text_columns : a list of names
+        Columns of a text table to keep as they are written, even where they look like numbers.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def write(
+    path: StrPath,
+    data: Columns | ArrayLike,
+    *,
+    format: str | None = None,
+    storage: Literal["binary", "ascii", "binary_big_endian", "binary_compressed"] = "binary",
+    coordinates: Literal["float32", "float64"] | None = None,
+    shift: ArrayLike | None = None,
+    channels: str | Sequence[str | int] | None = None,
+    threads: int | None = None,
+) -> None:
+    """Writes every column to a file. The file appears whole or not at all.
+
+    `data` is a Frame, which keeps all that its file held, or any named columns.
+
+    Other Parameters
+    ----------------
+    format : text
+        The file's format. By default its extension tells.
+    storage : one of binary, ascii, binary_big_endian, binary_compressed
+        How PCD and PLY store the rows. Only PLY can be big-endian, and only PCD compressed.
+    coordinates : one of float32, float64
+        The type of x, y and z in PCD and PLY. By default they keep the one they have. Survey
+        coordinates need a `shift` to keep their millimetres in float32.
+    shift : a list of numbers
+        Three numbers to subtract from x, y and z in PCD and PLY. A comment in the header
+        records them, and `read` adds them back.
+    channels : a list of names
+        The one to four columns that a PNG shows. One column of labels makes a palette image. By
+        default the colours, else `intensity`, else `label`.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def knn(
+    points: ArrayLike | Columns,
+    *,
+    k: int = 8,
+    columns: str | Sequence[str | int] | None = None,
+    weights: Literal["unit", "gaussian", "local_scaling", "inverse_distance"] = "unit",
+    metric: Literal["euclidean", "cosine"] = "euclidean",
+    max_distance: float | None = None,
+    method: Literal["auto", "exact", "approximate"] = "auto",
+    threads: int | None = None,
+) -> Graph:
+    """Links each row to its nearest neighbours. Two rows are joined when either is among the
+    other's k nearest, and ties go to the lower row. A row with no finite position stays out of
+    the graph.
+
+    `points` is N x D, or named columns such as a Frame.
+
+    Other Parameters
+    ----------------
+    k : an integer from 1
+        Neighbours for each row.
+    columns : a list of names
+        The columns that place a row. By default x, y and z, else features, else x and y.
+    weights : one of unit, gaussian, local_scaling, inverse_distance
+        The weight of an edge of length d: 1, exp(-d^2 / s^2), exp(-d^2 / (r_u r_v)) or 1 / (1 +
+        d / s), where s is the mean length and r a row's distance to its last neighbour.
+    metric : one of euclidean, cosine
+        With cosine, rows are scaled to length 1 before distances are taken.
+    max_distance : a number from 0 (the columns' units)
+        Rows farther apart are not linked. By default there is no limit.
+    method : one of auto, exact, approximate
+        How neighbours are found in more than 8 dimensions; in fewer they are always exact.
+        approximate misses a few, and not the same ones in every run. auto is exact up to 20,000
+        rows or 8 million numbers.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def grid(
+    shape: Sequence[int],
+    *,
+    weights: Literal["unit", "contrast"] = "unit",
+    contrast: float | Literal["auto"] = "auto",
+    columns: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Graph:
+    """Links each pixel of an image, or cell of a volume, to the next along every axis.
+
+    `shape` is the extents, such as image.shape[:2]. On this graph, solvers take and return
+    arrays of that shape as well as flat ones.
+
+    Other Parameters
+    ----------------
+    weights : one of unit, contrast
+        `contrast` gives exp(-contrast * d^2) for a difference d in colour, so that boundaries
+        are cheap along contours.
+    contrast : a number from 0, or auto
+        How fast weights fall. `auto` is 1 / (2 mean d^2).
+    columns : an array, in place of a name
+        The columns that contrast is measured in. By default red, green and blue, or else
+        intensity.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def denoise(
+    values: ArrayLike,
+    graph: Graph,
+    *,
+    strength: float | Literal["auto"] = "auto",
+    normalize: Literal["std", "none"] = "std",
+    norm: Literal["l1", "euclidean"] = "l1",
+    row_weights: ArrayLike | None = None,
+    solver: Literal["auto", "cut_pursuit", "pdhg"] = "auto",
+    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
+    tolerance: float | None = None,
+    max_iterations: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Removes noise from a column and keeps its edges. It minimizes 1/2 sum m (x - y)^2 + strength
+    TV(x) on the graph. A NaN is not observed, and takes its value from its neighbours.
+
+    `values` is y, a number or a vector for each row. The result's `values` is x, as float64.
+
+    Other Parameters
+    ----------------
+    strength : a number from 0, or auto (the normalized column's units)
+        The weight of the total variation. With auto, the strength of least estimated error.
+    normalize : one of std, none
+        With std, the column is solved in units of its standard deviation, so that a strength
+        carries over between files.
+    norm : one of l1, euclidean
+        How a difference across several coordinates counts. With l1 each is solved on its own.
+        With euclidean they share their edges; that takes pdhg, with the preconditioner none or
+        diagonal.
+    row_weights : an array, in place of a name
+        A column with the weight m of each row's data term. By default all are 1.
+    solver : one of auto, cut_pursuit, pdhg
+        The method. With auto, cut pursuit, which is exact, unless `norm` or `preconditioner`
+        asks for pdhg.
+    preconditioner : one of auto, none, diagonal, chains, linear_forests, nested_forests, matroid
+        For pdhg. It changes the time, not the problem: forests take fewer but dearer
+        iterations. `auto` takes the one measured fastest on graphs of this kind. `chains` needs
+        a grid, and `matroid` a small graph.
+    tolerance : a number from 0
+        The relative duality gap at which pdhg stops; by default 1e-6. Cut pursuit goes on to
+        the optimum, and counts as converged by default at 1e-9.
+    max_iterations : an integer from 1
+        Stops the solver early. By default cut pursuit has no limit, and pdhg one of 100000.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def smooth(
+    scores: ArrayLike,
+    graph: Graph,
+    *,
+    classes: ArrayLike | None = None,
+    strength: float | Literal["auto"] = 0.3,
+    truth: ArrayLike | None = None,
+    loss: Literal["kl", "quadratic", "linear"] = "kl",
+    smoothing: float = 0.1,
+    confidence: ArrayLike | None = None,
+    frozen: ArrayLike | None = None,
+    solver: Literal["auto", "pdhg"] = "auto",
+    tolerance: float = 0.001,
+    max_iterations: int = 100000,
+    threads: int | None = None,
+) -> Result:
+    """Makes a classification agree between neighbours. It minimizes sum m loss(x, y) + strength
+    TV(x) over class probabilities x, and writes the likeliest class. `changed` counts the rows
+    that left their best class, and `changes` says from which to which.
+
+    `scores` has, for each row, a score for each class, one probability, or a label. The result's
+    `values` has the labels, and its `probabilities` x.
+
+    Other Parameters
+    ----------------
+    classes : a list of numbers from 0 to 2147483647
+        The code of each score. One probability takes two: for 0, then for 1. By default scores
+        are numbered from 0, and labels stand for themselves.
+    strength : a number from 0, or auto
+        The weight of the total variation. With auto, the one that is most accurate on the rows
+        that have a `truth`.
+    truth : an array, in place of a name
+        For `strength: auto`, the true class of some rows. Any other value is unknown.
+    loss : one of kl, quadratic, linear
+        How a departure from the scores counts: as a Kullback-Leibler divergence, as 1/2 |x -
+        y|^2, or as -<x, y>.
+    smoothing : a number above 0 and up to 1
+        The share of the uniform distribution that kl mixes into both sides, so that a score of
+        0 rules nothing out. It is below 1.
+    confidence : an array, in place of a name
+        A column with the weight m of each row's loss. By default all are 1.
+    frozen : a list of numbers from 0 to 2147483647
+        Classes that neither lose nor gain a row. By default there are none.
+    solver : one of auto, pdhg
+        The method.
+    tolerance : a number from 0
+        The relative duality gap at which to stop.
+    max_iterations : an integer from 1
+        Stops the solver early.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def cluster(
+    labels: ArrayLike,
+    graph: Graph,
+    *,
+    unknown: str | Sequence[str | int] | None = None,
+    method: Literal["total_variation"],
+    colours: ArrayLike | None = None,
+    reach: int = 3,
+    strength: float = 1.0,
+    entropy: float = 1.0,
+    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
+    tolerance: float = 0.0005,
+    max_iterations: int = 100000,
+    threads: int | None = None,
+) -> Result:
+    """Spreads the labels of a few rows, or scribbles on an image, over the graph. Labelled rows
+    keep their labels, and rows with no path to one stay unknown.
+
+    `labels` has a whole number or a text for each row. A negative one, NaN, None or "" is
+    unknown. The result's `values` has the label of each row.
+
+    Other Parameters
+    ----------------
+    unknown : a list of names
+        Further labels that mean unknown, such as 0 in scribbles. By default none.
+    method : one of total_variation
+        `total_variation` is the convex multi-class model with an entropy term.
+    colours : an array, in place of a name
+        Columns whose distribution in each class is learnt from the labelled rows, or `none`. By
+        default none, but on a grid red, green and blue, or else intensity.
+    reach : an integer from 0 to 1000
+        With no colours, a label also draws the rows this many edges around it to its class. At
+        0 it acts through its own edges only.
+    strength : a number above 0
+        The weight of the total variation.
+    entropy : a number above 0
+        The weight of the entropy. More makes memberships softer, and iterations fewer.
+    preconditioner : one of auto, none, diagonal, chains, linear_forests, nested_forests, matroid
+        For pdhg. It changes the time, not the problem: forests take fewer but dearer
+        iterations. `auto` takes the one measured fastest on graphs of this kind. `chains` needs
+        a grid, and `matroid` a small graph.
+    tolerance : a number from 0
+        The relative gap at which to stop.
+    max_iterations : an integer from 1
+        Pdhg stops after this many iterations, and warns if it is short of `tolerance`.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def mincut(
+    costs: ArrayLike,
+    graph: Graph,
+    *,
+    strength: float = 1.0,
+    solver: Literal["maxflow", "pdhg"] = "maxflow",
+    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
+    tolerance: float = 0.0,
+    max_iterations: int = 100000,
+    threads: int | None = None,
+) -> Result:
+    """Labels each row 0 or 1 by a minimum cut of the graph. It minimizes the costs of the rows
+    labelled 1 plus `strength` times the weight of the edges between the labels. On a flow
+    network, 1 is the source's side and the summary has the maximum `flow`.
+
+    `costs` is what label 1 costs more than label 0 at each row. The result's `values` has the
+    labels.
+
+    Other Parameters
+    ----------------
+    strength : a number from 0
+        The cost of cutting an edge of weight 1.
+    solver : one of maxflow, pdhg
+        `maxflow` is exact and usually much faster. `pdhg` returns the best level set of a
+        total-variation problem.
+    preconditioner : one of auto, none, diagonal, chains, linear_forests, nested_forests, matroid
+        For pdhg. It changes the time, not the problem: forests take fewer but dearer
+        iterations. `auto` takes the one measured fastest on graphs of this kind. `chains` needs
+        a grid, and `matroid` a small graph.
+    tolerance : a number from 0
+        The relative gap of the cut at which pdhg stops. At 0 it runs until the cut is proven
+        minimal.
+    max_iterations : an integer from 1
+        Pdhg stops after this many iterations, and warns if it is short of `tolerance`.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """

@@ -1,0 +1,171 @@
+"""The functions against the command line: results, messages and stopping."""
+
+import json
+import logging
+import os
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cloudcut
+
+COPY = {"stages": [{"type": "read", "path": "${input}"}, {"type": "write", "path": "${output}"}]}
+
+
+@pytest.fixture(scope="module")
+def columns(street):
+    random = np.random.default_rng(1)
+    shade = street["intensity"] / 65535
+    return {name: street[name] for name in "xyz"} | {
+        "shade": shade,
+        "pair": np.column_stack([shade, street["z"]]),
+        "scores": random.random((street.rows, 3), np.float32),
+        "mass": random.uniform(0.5, 2, street.rows),
+        "cost": shade - np.median(shade),
+        "few": np.where(random.random(street.rows) < 0.05, street["classification"], np.nan),
+    }
+
+
+def cases():
+    """The stage, the option that names its data, that column, and further options."""
+    yield "denoise", "column", "shade", {}
+    yield "denoise", "column", "pair", {"strength": 0.2, "row_weights": "mass"}
+    yield "smooth", "column", "scores", {"classes": [2, 5, 6], "confidence": "mass"}
+    yield "cluster", "labels", "few", {"method": "total_variation", "tolerance": 1e-2}
+    yield "mincut", "column", "cost", {"strength": 0.01}
+
+
+@pytest.mark.filterwarnings("ignore::cloudcut.CloudcutWarning")
+@pytest.mark.parametrize("stage, option, column, options", list(cases()))
+def test_a_solver_equals_its_stage(program, columns, graph, stage, option, column, options):
+    np.savez("in.npz", **columns)
+    expected = program.run(
+        {"type": "read", "path": "in.npz"},
+        {"type": "knn"},
+        {"type": stage, option: column, "output": "out", **options},
+        {"type": "write", "path": "out.npz"},
+    )[stage]
+    keywords = {name: columns.get(str(value), value) for name, value in options.items()}
+    result = getattr(cloudcut, stage)(columns[column], graph, threads=1, **keywords)
+
+    values = np.load("out.npz")["out"]
+    assert result.values.dtype == values.dtype and np.array_equal(result.values, values)
+    for key in expected.keys() - {"id", "type", "rows", "seconds", "warnings"}:
+        assert getattr(result, key) == expected[key]
+
+
+def test_read_solve_write_gives_the_bytes_of_the_shortcut(program):
+    program("convert", "generate:street,rows=20000", "scan.laz")
+    program("denoise", "scan.laz", "theirs.laz")
+    scan = cloudcut.read(Path("scan.laz"))
+    graph = cloudcut.knn(np.column_stack([scan["x"], scan["y"], scan["z"]]), k=8)
+    scan["intensity"] = cloudcut.denoise(scan["intensity"], graph).values
+    cloudcut.write("ours.laz", scan)
+    scan, theirs, ours = (Path(f"{name}.laz").read_bytes() for name in ("scan", "theirs", "ours"))
+    assert ours == theirs != scan
+
+
+def test_text_labels_come_back_as_text(chain):
+    labels = ["oak", None, "", "", None, "elm"]
+    result = cloudcut.cluster(labels, chain, method="total_variation", reach=1)
+    assert result.values[[0, 1, 4, 5]].tolist() == ["oak", "oak", "elm", "elm"]
+
+
+def test_run_equals_the_command(program):
+    config = Path(__file__).parents[2] / "configs" / "reflectance.yaml"
+    given = {"input": "generate:street,rows=5000", "output": "out.laz", "graph.k": 6}
+    expected = program.summary("run", config, *(f"--set={k}={v}" for k, v in given.items()))
+    theirs = Path("out.laz").read_bytes()
+    Path("out.laz").unlink()
+
+    summary = cloudcut.run(config, vars=given, summary="ours.json", memory="1G", threads=1)
+    assert Path("out.laz").read_bytes() == theirs
+    assert summary == json.loads(Path("ours.json").read_text())
+    assert summary["config"] == expected["config"]
+    Path("out.laz").unlink()
+    cloudcut.run(summary["config"])
+    assert Path("out.laz").read_bytes() == theirs
+
+
+def test_vars_take_paths_and_lists(program):
+    for name in ("a, b", "é"):
+        cloudcut.write(f"{name}.csv", {"x": [1, 2]})
+    cloudcut.run(COPY, {"input": [Path("a, b.csv"), "é.csv"], "output": Path("both.csv")})
+    assert cloudcut.read("both.csv")["x"].tolist() == [1, 2, 1, 2]
+
+
+def test_errors_carry_the_messages_of_the_command_line(program, chain):
+    def message(status, *arguments):
+        return program(*arguments, "--quiet", status=status).stderr.strip()
+
+    Path("cut.ply").write_text("ply\nformat ascii 1.0\nelement vertex 2\nproperty float x\n")
+    with pytest.raises(cloudcut.DataError) as caught:
+        cloudcut.read("cut.ply")
+    assert message(1, "info", "cut.ply") == f"error: {caught.value}"
+    with pytest.raises(cloudcut.ConfigError) as caught:
+        cloudcut.read("absent.laz")
+    assert message(2, "info", "absent.laz") == f"error: {caught.value}"
+    with pytest.raises(cloudcut.ConfigError) as caught:
+        cloudcut.denoise(range(6), chain, strength=-1)
+    assert message(2, "denoise", "a.laz", "b.laz", "--strength=-1") == (
+        f"error: --strength: {caught.value}"
+    )
+    with pytest.raises(cloudcut.ConfigError, match="did you mean 'strength'"):
+        cloudcut.denoise(range(6), chain, strenght=1)
+    with pytest.raises(cloudcut.ConfigError, match="^config, stage 2: knn has no option `n`"):
+        cloudcut.run({"stages": [{"type": "read", "path": "cut.ply"}, {"type": "knn", "n": 3}]})
+
+
+def test_notes_are_logged_and_warnings_warned(street, graph, caplog):
+    with caplog.at_level(logging.INFO, "cloudcut"), pytest.warns(cloudcut.CloudcutWarning):
+        result = cloudcut.denoise(street["intensity"], graph, solver="pdhg", max_iterations=1)
+    assert not result.converged and "chose strength" in caplog.text
+
+
+@pytest.mark.parametrize("whole_pipeline", [False, True])
+def test_python_goes_on_meanwhile_and_ctrl_c_stops_the_work(program, street, graph, whole_pipeline):
+    """The solver would never end, and the note of its strength shows that it has begun."""
+    endless = {"solver": "pdhg", "tolerance": 0, "max_iterations": 10**15}
+    stages = [
+        {"type": "read", "path": "generate:street,rows=3000"},
+        {"type": "knn"},
+        {"type": "denoise", "preconditioner": "none", **endless},
+        {"type": "write", "path": "never.laz"},
+    ]
+
+    class Interrupter(logging.Handler):
+        def emit(self, record):
+            threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
+
+    log, handler = logging.getLogger("cloudcut"), Interrupter()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    # A shell starts background jobs with the signal ignored.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            if whole_pipeline:
+                cloudcut.run({"stages": stages})
+            else:
+                cloudcut.denoise(street["intensity"], graph, preconditioner="none", **endless)
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
+    for thread in threading.enumerate():
+        if thread.name == "cloudcut":
+            thread.join()
+    assert not os.listdir()
+
+
+def test_several_threads_may_solve_on_one_graph(street, graph):
+    def solve(strength):
+        return cloudcut.denoise(street["intensity"], graph, strength=strength).values
+
+    strengths = [0.05, 0.1, 0.2, 0.4]
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array_equal(list(pool.map(solve, strengths)), list(map(solve, strengths)))
