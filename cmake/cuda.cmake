@@ -47,6 +47,7 @@ function(cloudcut_add_cuda target source)
     COMMENT "Building CUDA object ${source}"
     COMMAND_EXPAND_LISTS VERBATIM)
   target_sources(${target} PRIVATE ${object})
-  target_link_libraries(${target} PRIVATE CUDA::cudart_static)
+  # No installed header leads to this object, so users of an install need no toolkit.
+  target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:CUDA::cudart_static>)
   set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_DEFINITIONS CLOUDCUT_HAS_CUDA)
 endfunction()

@@ -82,7 +82,7 @@ def solve(
     options: dict[str, Any],
     *,
     data: Mapping[str, ArrayLike],
-    named_by: str | None = "column",
+    named_by: str = "column",
     arrays: Sequence[str] = (),
     outputs: Sequence[str] = (),
 ) -> Result:
@@ -95,7 +95,7 @@ def solve(
         add_column(frame, name, values, grid)
         if grid and np.shape(values)[: len(grid)] == grid:
             shape = grid
-    if named_by is not None:
+    if data:
         options[named_by] = list(data) if len(data) != 1 else next(iter(data))
     add_arrays(frame, options, grid, *arrays)
     made, summary = apply(stage, frame, options, output=OUTPUT, **{name: name for name in outputs})

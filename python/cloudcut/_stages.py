@@ -75,12 +75,21 @@ def smooth(scores: ArrayLike, graph: Graph, **options: Any) -> Result:
     )
 
 
-@stage(hide=["labels", *IN_FRAMES], arrays=["colours"])
-def cluster(labels: ArrayLike, graph: Graph, **options: Any) -> Result:
+@stage(hide=["labels", "confidence", *IN_FRAMES], arrays=["colours", "features"])
+def cluster(labels: ArrayLike | None, graph: Graph, **options: Any) -> Result:
     """`labels` has a whole number or a text for each row. A negative one, NaN, None or "" is
-    unknown. The result's `values` has the label of each row."""
+    unknown. With `clusters`, `labels` itself is None. The result's `values` has the label of each
+    row, and its `confidence` a number from 0 to 1."""
+    if (labels is None) == (options.get("clusters") is None):
+        raise ConfigError("cluster takes either `labels` or a number of `clusters`")
     return solve(
-        "cluster", graph, options, data={"labels": labels}, named_by="labels", arrays=["colours"]
+        "cluster",
+        graph,
+        options,
+        data={} if labels is None else {"labels": labels},
+        named_by="labels",
+        arrays=["colours", "features"],
+        outputs=["confidence"],
     )
 
 

@@ -252,50 +252,93 @@ def smooth(
     """
 
 def cluster(
-    labels: ArrayLike,
+    labels: ArrayLike | None,
     graph: Graph,
     *,
     unknown: str | Sequence[str | int] | None = None,
-    method: Literal["total_variation"],
+    method: Literal["ginzburg_landau", "total_variation"] = "ginzburg_landau",
+    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid", "perturbed_jacobi", "damped_jacobi", "richardson"] = "auto",
+    tolerance: float | None = None,
+    max_iterations: int | None = None,
+    clusters: int | None = None,
+    solver: Literal["pdca", "nystrom"] = "pdca",
+    device: Literal["auto", "cpu", "cuda"] = "auto",
+    laplacian: Literal["normalized", "unnormalized"] = "normalized",
+    epsilon: float | Literal["auto"] = "auto",
+    fidelity: float = 100.0,
+    convexity: float | Literal["auto"] = "auto",
+    step_size: float | Literal["infinite"] = "infinite",
+    inner_steps: int = 4,
+    samples: int = 100,
+    features: ArrayLike | None = None,
     colours: ArrayLike | None = None,
     reach: int = 3,
     strength: float = 1.0,
     entropy: float = 1.0,
-    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
-    tolerance: float = 0.0005,
-    max_iterations: int = 100000,
     threads: int | None = None,
 ) -> Result:
-    """Spreads the labels of a few rows, or scribbles on an image, over the graph. Labelled rows
-    keep their labels, and rows with no path to one stay unknown.
+    """Spreads the labels of a few rows, or scribbles on an image, over the graph, or finds
+    clusters with no labels. Labelled rows keep their labels, and rows with no path to one stay
+    unknown.
 
     `labels` has a whole number or a text for each row. A negative one, NaN, None or "" is
-    unknown. The result's `values` has the label of each row.
+    unknown. With `clusters`, `labels` itself is None. The result's `values` has the label of each
+    row, and its `confidence` a number from 0 to 1.
 
     Other Parameters
     ----------------
     unknown : a list of names
         Further labels that mean unknown, such as 0 in scribbles. By default none.
-    method : one of total_variation
-        `total_variation` is the convex multi-class model with an entropy term.
-    colours : an array, in place of a name
-        Columns whose distribution in each class is learnt from the labelled rows, or `none`. By
-        default none, but on a grid red, green and blue, or else intensity.
-    reach : an integer from 0 to 1000
-        With no colours, a label also draws the rows this many edges around it to its class. At
-        0 it acts through its own edges only.
-    strength : a number above 0
-        The weight of the total variation.
-    entropy : a number above 0
-        The weight of the entropy. More makes memberships softer, and iterations fewer.
-    preconditioner : one of auto, none, diagonal, chains, linear_forests, nested_forests, matroid
-        For pdhg. It changes the time, not the problem: forests take fewer but dearer
-        iterations. `auto` takes the one measured fastest on graphs of this kind. `chains` needs
-        a grid, and `matroid` a small graph.
+    method : one of ginzburg_landau, total_variation
+        `ginzburg_landau` is the diffuse-interface model, and `total_variation` the convex
+        multi-class model with an entropy term.
+    preconditioner : one of auto, none, diagonal, chains, linear_forests, nested_forests, matroid, perturbed_jacobi, damped_jacobi, richardson
+        The last three are for pdca, where `auto` is `perturbed_jacobi`. The others are for
+        total_variation, where `auto` takes the one measured fastest on graphs of this kind.
     tolerance : a number from 0
-        The relative gap at which to stop.
+        Stops when an iteration lowers the energy by less than this share, by default 5e-3. With
+        total_variation, it is the relative gap, by default 5e-4.
     max_iterations : an integer from 1
-        Pdhg stops after this many iterations, and warns if it is short of `tolerance`.
+        Stops short after this many iterations, and warns. By default 1000, and with
+        total_variation 100000.
+    clusters : an integer from 1 to 256
+        How many clusters to find with no labels. By default the labels are spread.
+    solver : one of pdca, nystrom
+        For ginzburg_landau. `nystrom` is the spectral baseline, on a complete graph that it
+        weighs itself.
+    device : one of auto, cpu, cuda
+        Where pdca runs. `auto` takes a GPU if there is one.
+    laplacian : one of normalized, unnormalized
+        For pdca: I - D^-1/2 W D^-1/2, or D - W.
+    epsilon : a number from 1e-06 to 1000000, or auto
+        For ginzburg_landau. More makes boundaries wider and straighter. `auto` makes them about
+        an edge wide.
+    fidelity : a number from 0 to 1000000
+        For ginzburg_landau: how firmly labelled rows are held.
+    convexity : a number from 0 to 1000000000, or auto
+        For ginzburg_landau: the constant of the convex splitting, which is raised if a step
+        would raise the energy. `auto` is 2 / epsilon.
+    step_size : a number from 1e-06, or infinite
+        For ginzburg_landau: the time step of the gradient flow.
+    inner_steps : an integer from 1
+        For pdca: the preconditioned steps in an iteration.
+    samples : an integer from 1 to 4096
+        For nystrom: the rows to sample, and so the eigenvectors.
+    features : an array, in place of a name
+        For nystrom: the columns that it compares. By default those that the shortcut chose,
+        else features, else the colours.
+    colours : an array, in place of a name
+        For total_variation: columns whose distribution in each class is learnt from the
+        labelled rows, or `none`. By default none, but on a grid red, green and blue, or else
+        intensity.
+    reach : an integer from 0 to 1000
+        For total_variation with no colours: a label also draws the rows this many edges around
+        it to its class. At 0 it acts through its own edges only.
+    strength : a number above 0
+        For total_variation: its weight.
+    entropy : a number above 0
+        For total_variation: the weight of the entropy. More makes memberships softer, and
+        iterations fewer.
     threads : an integer from 1
         The most threads to use; by default all cores. The result is the same.
     """

@@ -50,7 +50,7 @@ class SemiSupervisedClustering(ClassifierMixin, BaseEstimator):  # type: ignore[
         *,
         weights: str = "local_scaling",
         metric: str = "euclidean",
-        method: str = "total_variation",
+        method: str = "ginzburg_landau",
         options: Mapping[str, Any] | None = None,
         threads: int | None = None,
     ) -> None:

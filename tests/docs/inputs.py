@@ -40,9 +40,9 @@ def write_tables(folder, random):
     classes = np.arange(90) % 3
     length, width = (classes + random.normal(0, 0.2, 90) for _ in range(2))
     species = np.where(np.arange(90) < 12, np.array(["a", "b", "c"])[classes], "")
-    pd.DataFrame({"length": length, "width": width, "species": species}).to_csv(
-        folder / "flowers.csv", index=False
-    )
+    for name, labels in {"flowers": "species", "table": "label"}.items():
+        table = pd.DataFrame({"length": length, "width": width, labels: species})
+        table.to_csv(folder / f"{name}.csv", index=False)
     (folder / "network.max").write_text(NETWORK)
 
 

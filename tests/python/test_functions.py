@@ -36,6 +36,8 @@ def cases():
     yield "denoise", "column", "pair", {"strength": 0.2, "row_weights": "mass"}
     yield "smooth", "column", "scores", {"classes": [2, 5, 6], "confidence": "mass"}
     yield "cluster", "labels", "few", {"method": "total_variation", "tolerance": 1e-2}
+    yield "cluster", "labels", "few", {}
+    yield "cluster", "labels", None, {"clusters": 2}
     yield "mincut", "column", "cost", {"strength": 0.01}
 
 
@@ -50,7 +52,7 @@ def test_a_solver_equals_its_stage(program, columns, graph, stage, option, colum
         {"type": "write", "path": "out.npz"},
     )[stage]
     keywords = {name: columns.get(str(value), value) for name, value in options.items()}
-    result = getattr(cloudcut, stage)(columns[column], graph, threads=1, **keywords)
+    result = getattr(cloudcut, stage)(columns.get(column), graph, threads=1, **keywords)
 
     values = np.load("out.npz")["out"]
     assert result.values.dtype == values.dtype and np.array_equal(result.values, values)
