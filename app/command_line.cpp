@@ -50,7 +50,37 @@ void add_run_flags(CLI::App& command, Request& request) {
   command
       .add_option("--report", request.launch.report, "Writes a page that shows what the run did.")
       ->option_text("FILE.html");
+  RunOptions& options = request.launch.options;
+  const auto set_memory = [&](const std::string& text) { options.memory = parse_memory(text); };
+  const auto set_shard = [&](const std::string& text) { options.shard = parse_shard(text); };
+  command
+      .add_option_function<std::string>("--memory", set_memory,
+                                        "The memory to stay within, such as 2G. What needs more "
+                                        "goes in tiles. Default: what the machine allows.")
+      ->option_text("SIZE");
+  command.add_flag("--resume", options.resume, "Redoes only what is missing, failed or changed.");
+  command.add_option_function<std::string>("--shard", set_shard, "Does part I of N, from 1.")
+      ->option_text("I/N");
   command.add_flag("-q,--quiet", request.quiet, "Prints only warnings and errors.");
+}
+
+void add_tile_flags(CLI::App& command, std::optional<std::vector<Argument>>& tiles) {
+  const auto turn_on = [&tiles]() -> auto& { return tiles ? *tiles : tiles.emplace(); };
+  const std::string group = "Tiles";
+  command
+      .add_flag_callback(
+          "--tiles", turn_on,
+          "Streams the inputs as one survey, with no seams between them. The flags below imply it.")
+      ->group(group);
+  for (const Option& option : tile_options()) {
+    const std::string flag = "--tile-" + option.name;
+    const auto store = [=](const std::string& value) {
+      turn_on().push_back({option.name, {value}, false, {flag}});
+    };
+    command.add_option_function<std::string>(flag, store, option_help(option))
+        ->option_text("VALUE")
+        ->group(group);
+  }
 }
 
 void add_stage_flag(CLI::App& command, Flag& flag) {
@@ -131,6 +161,7 @@ Request parse_command_line(std::vector<std::string> words) {
   app.option_defaults()->take_last();
 
   std::map<std::string, std::vector<Flag>> flags;
+  std::optional<std::vector<Argument>> tiles;
   for (const Shortcut& shortcut : shortcuts()) {
     CLI::App& command = *app.add_subcommand(shortcut.name, shortcut.help);
     add_run_flags(command, request);
@@ -139,6 +170,7 @@ Request parse_command_line(std::vector<std::string> words) {
     } else {
       command.add_flag("--print-config", request.print_config,
                        "Prints the pipeline file that does the same, and runs nothing.");
+      add_tile_flags(command, tiles);
     }
     for (Flag& flag : flags[shortcut.name] = flags_of(shortcut)) add_stage_flag(command, flag);
   }
@@ -175,6 +207,7 @@ Request parse_command_line(std::vector<std::string> words) {
     if (shortcut.name == request.command)
       request.shortcut = config_of(shortcut, flags[shortcut.name]);
   }
+  request.shortcut.tiles = std::move(tiles);
   return request;
 }
 

@@ -89,25 +89,37 @@ Console::~Console() {
   if (is_terminal_) print_message(kClearLine);
 }
 
-void Console::on_file(const FileRecord& record, std::span<const StageRecord> /*stages*/,
+/// Files run side by side, so their stages get no lines of their own.
+void Console::on_file(const FileRecord& record, std::span<const StageRecord> stages,
                       std::size_t count) {
-  if (!quiet_) print_line(fmt::format("[{}/{}] {}", ++files_, count, record.file));
+  if (record.fate == Fate::failed) {
+    const bool names_file = record.error.starts_with(record.file);
+    print_line(fmt::format("error: {}{}", names_file ? "" : record.file + ": ", record.error));
+  }
+  if (quiet_) return;
+  if (record.file.empty()) return print_line("note: an earlier run has done it all");
+  constexpr const char* kFates[] = {"done", "skipped, as it is done", "failed", "not reached"};
+  std::string fate = kFates[static_cast<int>(record.fate)];
+  if (record.fate == Fate::done && !stages.empty()) {
+    fate = fmt::format("{} in {:.2f} s", counted(stages.back().rows, "row"), record.seconds);
+  }
+  print_line(fmt::format("[{}/{}] {}: {}", ++files_, count, record.file, fate));
 }
 
 void Console::on_start(const Node& node) {
   const std::lock_guard lock(mutex_);
-  running_[node.id] = {};
+  running_[&node] = {};
 }
 
 void Console::on_step(const Node& node, std::string_view step, std::uint64_t total) {
   const std::lock_guard lock(mutex_);
-  Progress& progress = running_[node.id];
+  Progress& progress = running_[&node];
   progress = {progress.start, std::string(step), total, 0};
 }
 
 void Console::on_advance(const Node& node, std::uint64_t units) {
   const std::lock_guard lock(mutex_);
-  running_[node.id].done += units;
+  running_[&node].done += units;
 }
 
 void Console::on_note(const Node& node, std::string_view message) {
@@ -119,13 +131,15 @@ void Console::on_warning(const Node& node, std::string_view message) {
 }
 
 void Console::on_finish(const Node& node, const StageRecord& record, const Frame& /*frame*/) {
-  {
-    const std::lock_guard lock(mutex_);
-    running_.erase(node.id);
-  }
-  if (quiet_) return;
+  on_abort(node);
+  if (quiet_ || !record.file.empty()) return;
   print_line(fmt::format("{:{}} {:6.2f} s {:>15}{}", node.id, id_width_, record.seconds,
                          counted(record.rows, "row"), results(node, record)));
+}
+
+void Console::on_abort(const Node& node) {
+  const std::lock_guard lock(mutex_);
+  running_.erase(&node);
 }
 
 void Console::print_line(const std::string& line) {
@@ -141,7 +155,8 @@ void Console::keep_ticking() {
     if (is_terminal_) {
       draw_bar();
     } else {
-      for (const auto& [id, progress] : running_) print_message(status(id, progress, false) + '\n');
+      for (const auto& [node, progress] : running_)
+        print_message(status(node->id, progress, false) + '\n');
     }
   }
 }
@@ -159,8 +174,8 @@ std::string Console::status(const std::string& id, const Progress& progress, boo
 /// Stages that run side by side share the line, so that it alone is ever erased.
 void Console::draw_bar() const {
   std::string line;
-  for (const auto& [id, progress] : running_) {
-    line += (line.empty() ? "" : " | ") + status(id, progress, running_.size() == 1);
+  for (const auto& [node, progress] : running_) {
+    line += (line.empty() ? "" : " | ") + status(node->id, progress, running_.size() == 1);
   }
   print_message(fmt::format("{}{}", kClearLine, cut_to_terminal(line)));
 }

@@ -28,6 +28,7 @@ class Console : public RunObserver {
   void on_note(const Node& node, std::string_view message) override;
   void on_warning(const Node& node, std::string_view message) override;
   void on_finish(const Node& node, const StageRecord& record, const Frame& frame) override;
+  void on_abort(const Node& node) override;
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -49,7 +50,7 @@ class Console : public RunObserver {
   std::size_t id_width_ = 0;
   std::atomic<std::size_t> files_ = 0;
   std::mutex mutex_;
-  std::map<std::string, Progress> running_;
+  std::map<const Node*, Progress> running_;
   bool is_closing_ = false;
   std::condition_variable closing_;
   std::thread ticker_;

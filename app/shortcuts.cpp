@@ -1,10 +1,28 @@
 #include "shortcuts.hpp"
 
+#include <cloudcut/pipeline/paths.hpp>
 #include <cloudcut/stages/registry.hpp>
 
 #include <algorithm>
+#include <filesystem>
 
 namespace cloudcut::app {
+namespace {
+
+/// OUT is a folder if there is one of that name, or if IN is one and OUT has no extension.
+void mark_output_folder(Config& config) {
+  const auto path_of = [](StageConfig& stage) -> std::string& {
+    return std::ranges::find(stage.arguments, "path", &Argument::name)->items[0];
+  };
+  if (config.stages.back().type != "write") return;
+  std::string& output = path_of(config.stages.back());
+  if (output.empty() || output.ends_with('/') || output.find("{name}") != std::string::npos) return;
+  const bool has_extension = std::filesystem::path(output).has_extension();
+  if (is_folder(output) || (is_folder(path_of(config.stages.front())) && !has_extension))
+    output += '/';
+}
+
+}  // namespace
 
 std::span<const Shortcut> shortcuts() {
   static const Shortcut table[] = {
@@ -75,6 +93,7 @@ Config config_of(const Shortcut& shortcut, std::span<const Flag> flags) {
     }
     config.stages.push_back(std::move(stage));
   }
+  mark_output_folder(config);
   return config;
 }
 

@@ -1,5 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/graph/edge_weight.hpp>
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/graph/wide/search.hpp>
@@ -94,18 +95,9 @@ Buffer<double> edge_weights(std::span<const Edge> edges, const Neighbours& neigh
 
   Buffer<double> weights(edges.size());
   parallel_for(edges.size(), [&](std::size_t e) {
-    const double d = length(e);
-    if (d == 0) {
-      weights[e] = 1;
-    } else if (weighting == Weighting::gaussian) {
-      weights[e] = std::exp(-(d / mean) * (d / mean));
-    } else if (weighting == Weighting::inverse_distance) {
-      weights[e] = 1 / (1 + d / mean);
-    } else {
-      // A point among k copies of itself has no scale of its own, and borrows the other end's.
-      const auto [small, large] = std::minmax(radius[edges[e].u], radius[edges[e].v]);
-      weights[e] = std::exp(-(d / large) * (d / (small > 0 ? small : large)));
-    }
+    const auto radius_of = [&](Index row) { return radius.empty() ? 0 : radius[row]; };
+    weights[e] =
+        edge_weight(weighting, length(e), mean, radius_of(edges[e].u), radius_of(edges[e].v));
   });
   return weights;
 }

@@ -61,13 +61,8 @@ void check_top_level(const YamlNode& root, const std::string& file) {
                       fmt::format("this cloudcut reads pipeline files of version {}, not '{}'",
                                   kConfigVersion, version->text));
   }
-  const std::vector<std::string> keys = {"version", "vars", "stages"};
+  const std::vector<std::string> keys = {"version", "vars", "tiles", "stages"};
   for (const YamlNode& entry : root.items) {
-    if (entry.key == "tiles") {
-      throw ConfigError(line_of(file, entry.line),
-                        "this cloudcut cannot stream in `tiles`; remove the key to read the "
-                        "inputs as one cloud, or put {name} in the output to take them one by one");
-    }
     if (std::ranges::find(keys, entry.key) == keys.end()) {
       throw ConfigError(line_of(file, entry.line),
                         fmt::format("unknown key `{}`; {}", entry.key, suggest(entry.key, keys)));
@@ -127,6 +122,29 @@ std::vector<StageConfig> parse_stages(const YamlNode& root, const std::string& f
   return stages;
 }
 
+std::optional<std::vector<Argument>> parse_tiles(const YamlNode* tiles, const std::string& file,
+                                                 Variables& variables) {
+  if (tiles == nullptr || tiles->shape == Shape::null) return std::nullopt;
+  const Location location = line_of(file, tiles->line);
+  std::vector<Argument> arguments;
+  if (tiles->shape != Shape::map) {
+    const Argument flag = variables.expand(argument_of(*tiles, location));
+    if (!flag.is_list && lowercase(flag.items[0]) == "false") return std::nullopt;
+    if (!flag.is_list && lowercase(flag.items[0]) == "true") return arguments;
+    throw ConfigError(location,
+                      "`tiles` takes true, or a map such as {size: 100, tolerance: 0.01}");
+  }
+  for (const YamlNode& entry : tiles->items) {
+    arguments.push_back(variables.expand(argument_of(entry, line_of(file, entry.line))));
+  }
+  return arguments;
+}
+
+void set_argument(std::vector<Argument>& arguments, Argument assignment) {
+  std::erase_if(arguments, [&](const Argument& a) { return a.name == assignment.name; });
+  arguments.push_back(std::move(assignment));
+}
+
 void assign_ids(std::vector<StageConfig>& stages) {
   std::set<std::string> taken;
   for (const StageConfig& stage : stages) {
@@ -142,8 +160,7 @@ void assign_ids(std::vector<StageConfig>& stages) {
   }
 }
 
-void override_option(std::vector<StageConfig>& stages, Argument assignment,
-                     std::span<const std::string> var_names) {
+void override_option(Config& config, Argument assignment, std::span<const std::string> var_names) {
   const std::size_t dot = assignment.name.rfind('.');
   if (dot == std::string::npos) {
     throw ConfigError(assignment.location,
@@ -153,16 +170,19 @@ void override_option(std::vector<StageConfig>& stages, Argument assignment,
   const std::string id = assignment.name.substr(0, dot);
   assignment.name.erase(0, dot + 1);
   std::vector<std::string> ids;
-  for (StageConfig& stage : stages) {
+  for (StageConfig& stage : config.stages) {
     ids.push_back(stage.id);
     if (stage.id != id) continue;
     if (assignment.name == "input") {
       stage.input = std::move(assignment);
     } else {
-      std::erase_if(stage.arguments, [&](const Argument& a) { return a.name == assignment.name; });
-      stage.arguments.push_back(std::move(assignment));
+      set_argument(stage.arguments, std::move(assignment));
     }
     return;
+  }
+  if (id == "tiles") {
+    return set_argument(config.tiles ? *config.tiles : config.tiles.emplace(),
+                        std::move(assignment));
   }
   throw ConfigError(assignment.location,
                     fmt::format("no stage has the id '{}'; {}", id, suggest(id, ids)));
@@ -184,11 +204,12 @@ Config parse_config(std::string_view text, const std::string& file,
   const std::vector<std::string> declared = define_vars(find_key(root, "vars"), file, variables);
 
   Config config{file, parse_stages(root, file, variables)};
+  config.tiles = parse_tiles(find_key(root, "tiles"), file, variables);
   assign_ids(config.stages);
   for (const Argument& assignment : overrides) {
     const bool is_var = variables.is_used(assignment.name) ||
                         std::ranges::find(declared, assignment.name) != declared.end();
-    if (!is_var) override_option(config.stages, assignment, declared);
+    if (!is_var) override_option(config, assignment, declared);
   }
   return config;
 }

@@ -5,6 +5,7 @@
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/pipeline/option.hpp>
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -28,10 +29,12 @@ struct Config {
   /// Empty for a pipeline that comes from no file.
   std::string file;
   std::vector<StageConfig> stages;
+  /// The entries of the key `tiles`.
+  std::optional<std::vector<Argument>> tiles{};
 };
 
-/// Each assignment is NAME=VALUE, where NAME is a var or STAGE_ID.OPTION. VALUE is taken literally,
-/// unless it is a list in square brackets.
+/// Each assignment is NAME=VALUE, where NAME is a var, STAGE_ID.OPTION or tiles.OPTION. VALUE is
+/// taken literally, unless it is a list in square brackets.
 Config parse_config(std::string_view text, const std::string& file,
                     std::span<const std::string> assignments = {});
 

@@ -134,6 +134,38 @@ std::string yaml_value(const Value& value) {
 
 }  // namespace
 
+Values TileOptions::keys() const {
+  Values keys;
+  keys.set("size", size);
+  keys.set("halo", halo);
+  keys.set("tolerance", tolerance);
+  return keys;
+}
+
+std::span<const Option> tile_options() {
+  static const Option options[] = {
+      {.name = "size",
+       .kind = Kind::number,
+       .help = "The side of a tile. By default tiles hold equal numbers of rows, as memory allows.",
+       .range = above(0),
+       .unit = "the data's units"},
+      {.name = "halo",
+       .kind = Kind::number,
+       .help =
+           "How far around a tile rows are loaded, at least. Without a tolerance it never grows "
+           "and nothing is proven. By default it follows the spacing of the points.",
+       .range = at_least(0),
+       .unit = "the data's units"},
+      {.name = "tolerance",
+       .kind = Kind::number,
+       .help = "Halos grow until denoise is proven this close to its untiled result. Without a "
+               "halo, by default a hundredth of the standard deviation.",
+       .range = above(0),
+       .unit = "the normalized column's units"},
+  };
+  return options;
+}
+
 bool Dag::follows(std::size_t node, std::size_t ancestor) const {
   std::vector<bool> is_seen(nodes.size());
   for (std::vector<std::size_t> stack = {node}; !stack.empty();) {
@@ -158,6 +190,11 @@ Dag build_dag(const Config& config, std::span<const Stage> stages) {
                          find_inputs(entry, stage, dag.nodes.size(), ids), entry.location});
   }
   FlowCheck(dag, stages).run();
+  if (config.tiles) {
+    const Settings tiles("tiles", tile_options(), *config.tiles);
+    dag.tiles = {tiles.optional_number("size"), tiles.optional_number("halo"),
+                 tiles.optional_number("tolerance")};
+  }
   return dag;
 }
 
@@ -178,7 +215,15 @@ Values resolved_keys(const Dag& dag, const Node& node) {
 }
 
 std::string to_yaml(const Dag& dag) {
-  std::string text = fmt::format("version: {}\nstages:\n", kConfigVersion);
+  std::string text = fmt::format("version: {}\n", kConfigVersion);
+  if (dag.tiles) {
+    Texts entries;
+    for (const auto& [key, value] : dag.tiles->keys()) {
+      if (!value.is_null()) entries.push_back(key + ": " + yaml_value(value));
+    }
+    text += fmt::format("tiles: {{{}}}\n", fmt::join(entries, ", "));
+  }
+  text += "stages:\n";
   for (const Node& node : dag.nodes) {
     for (const auto& [key, value] : resolved_keys(dag, node)) {
       if (value.is_null()) continue;

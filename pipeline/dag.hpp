@@ -20,10 +20,23 @@ struct Node {
   Location location;
 };
 
+/// The key `tiles`. Whatever is left out is chosen from the data and the memory.
+struct TileOptions {
+  std::optional<double> size{};
+  std::optional<double> halo{};
+  std::optional<double> tolerance{};
+
+  Values keys() const;
+};
+
+/// As a stage declares its options.
+std::span<const Option> tile_options();
+
 struct Dag {
   std::string file;
   /// In the order of the file.
   std::vector<Node> nodes;
+  std::optional<TileOptions> tiles{};
 
   /// Whether `node` starts only after `ancestor` has finished.
   bool follows(std::size_t node, std::size_t ancestor) const;

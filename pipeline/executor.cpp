@@ -99,6 +99,7 @@ class Run {
       try {
         hand_on(i, run_node(i));
       } catch (...) {
+        observer_.on_abort(nodes_[i]);
         if (!has_failed_.exchange(true)) failure_ = std::current_exception();
       }
     });

@@ -52,8 +52,6 @@ class RunObserver {
   /// Curves are not drawn in tiles.
   virtual void on_iterate(const Node& /*node*/, const Iterate& /*iterate*/) {}
   virtual void on_trial(const Node& /*node*/, const Trial& /*trial*/) {}
-  /// A stage's output for one tile, without its halo, in any order. Only if wants_curves().
-  virtual void on_tile(const Node& /*node*/, const Frame& /*frame*/) {}
   /// A stage's first input and its output, just before on_finish and only if wants_rows(node). In
   /// tiles it comes for each tile, without the halo, in any order.
   virtual void on_rows(const Node& /*node*/, const Frame& /*before*/, const Frame& /*after*/) {}
@@ -70,7 +68,7 @@ class RunObserver {
 };
 
 /// Tells two observers everything.
-class Observers final : public RunObserver {
+class Observers : public RunObserver {
  public:
   Observers(RunObserver& first, RunObserver& second) : both_{&first, &second} {}
 
@@ -81,7 +79,6 @@ class Observers final : public RunObserver {
   void on_warning(const Node& node, std::string_view message) override;
   void on_iterate(const Node& node, const Iterate& iterate) override;
   void on_trial(const Node& node, const Trial& trial) override;
-  void on_tile(const Node& node, const Frame& frame) override;
   void on_rows(const Node& node, const Frame& before, const Frame& after) override;
   bool wants_rows(const Node& node) const override;
   void on_finish(const Node& node, const StageRecord& record, const Frame& frame) override;

@@ -17,8 +17,6 @@
 
 namespace cloudcut {
 
-class Work;
-
 class Job {
  public:
   /// Changes no file. `options.memory` is that of one worker process. A plan that cannot run as
@@ -51,9 +49,10 @@ class Job {
   RunResult finish(std::exception_ptr failure = nullptr);
 
  private:
-  Plan plan_;
+  struct State;
+
   RunOptions options_;
-  std::unique_ptr<Work> work_;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace cloudcut

@@ -30,10 +30,6 @@ void Observers::on_trial(const Node& node, const Trial& trial) {
   for (RunObserver* observer : both_) observer->on_trial(node, trial);
 }
 
-void Observers::on_tile(const Node& node, const Frame& frame) {
-  for (RunObserver* observer : both_) observer->on_tile(node, frame);
-}
-
 void Observers::on_rows(const Node& node, const Frame& before, const Frame& after) {
   for (RunObserver* observer : both_) observer->on_rows(node, before, after);
 }

@@ -1,5 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/io/formats.hpp>
 #include <cloudcut/pipeline/paths.hpp>
 
 #include <fcntl.h>
@@ -73,7 +74,32 @@ bool can_create_in(const fs::path& folder) {
   return true;
 }
 
+/// Beside a survey's tiles lie its indexes and notes, so LAS and LAZ files are taken alone.
+std::vector<std::string> data_files_in(const std::string& folder) {
+  std::vector<std::string> surveyed;
+  std::vector<std::string> others;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
+       entry.increment(error)) {
+    const fs::path& path = entry->path();
+    if (path.filename().string().starts_with('.') || is_folder(path)) continue;
+    try {
+      const std::string& format = format_to_read(path).name;
+      (format == "las" || format == "laz" ? surveyed : others).push_back(path);
+    } catch (const ConfigError&) {
+      continue;  // of no known format
+    }
+  }
+  if (error) throw ConfigError({folder}, "cannot list it: " + error.message());
+  std::vector<std::string> files = surveyed.empty() ? std::move(others) : std::move(surveyed);
+  if (files.empty()) throw ConfigError({folder}, "it is a folder with no file of a known format");
+  std::ranges::sort(files);
+  return files;
+}
+
 }  // namespace
+
+bool is_folder(const std::string& path) { return type_at(path) == fs::file_type::directory; }
 
 std::string native_path(const std::string& typed) {
   if (typed.find('\0') == std::string::npos && is_present(typed)) return typed;
@@ -98,13 +124,14 @@ std::string native_path(const std::string& typed) {
 }
 
 std::vector<std::string> matching_files(const std::string& pattern) {
+  if (is_folder(pattern)) return data_files_in(pattern);
   if (is_present(pattern) || pattern.find_first_of("*?[") == std::string::npos) return {pattern};
 
   glob_t matches{};
   glob(pattern.c_str(), GLOB_NOSORT, nullptr, &matches);
   std::vector<std::string> files(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
   globfree(&matches);
-  std::erase_if(files, [](const auto& file) { return type_at(file) == fs::file_type::directory; });
+  std::erase_if(files, is_folder);
   if (files.empty()) throw ConfigError({pattern}, "no file matches it");
   std::ranges::sort(files);
   return files;
@@ -115,11 +142,7 @@ void require_readable(const std::string& path) {
   if (type == fs::file_type::not_found) {
     throw ConfigError({path}, "there is no such file" + nearest_file(path));
   }
-  if (type == fs::file_type::directory) {
-    throw ConfigError({path},
-                      fmt::format("it is a folder; name its files with a glob, such as '{}'",
-                                  (fs::path(path) / "*.laz").string()));
-  }
+  if (type == fs::file_type::directory) throw ConfigError({path}, "it is a folder; name a file");
   if (access(path.c_str(), R_OK) != 0) throw_errno(path, "read it");
   if (type != fs::file_type::regular) throw ConfigError({path}, "it is not a regular file");
 }
@@ -127,7 +150,9 @@ void require_readable(const std::string& path) {
 void require_writable(const std::string& path) {
   const fs::file_type type = type_at(path);
   if (type == fs::file_type::directory || !fs::path(path).has_filename()) {
-    throw ConfigError({path}, "cannot write it: it is a folder; name a file in it");
+    throw ConfigError({path},
+                      "cannot write it: it is a folder; name a file in it, or end it in / for one "
+                      "file for each input");
   }
   if (type != fs::file_type::not_found) {
     if (access(path.c_str(), W_OK) != 0) throw_errno(path, "write it");

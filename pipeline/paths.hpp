@@ -14,7 +14,10 @@ inline constexpr std::string_view kGeneratedPrefix = "generate:";
 /// Expands a leading `~/`, and reads backslashes as separators unless a file has that very name.
 std::string native_path(const std::string& typed);
 
-/// The file of this name if there is one, and else the files that match it as a glob, sorted.
+bool is_folder(const std::string& path);
+
+/// The file of this name if there is one, and else the files that match it as a glob, sorted. A
+/// folder gives its LAS and LAZ files, or if it has none, all of a known format.
 std::vector<std::string> matching_files(const std::string& pattern);
 
 void require_readable(const std::string& path);

@@ -1,9 +1,12 @@
+#include <cloudcut/io/formats.hpp>
 #include <cloudcut/pipeline/paths.hpp>
 #include <cloudcut/pipeline/plan.hpp>
+#include <cloudcut/pipeline/tiles/course.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 #include <set>
 
@@ -12,9 +15,23 @@ namespace {
 
 constexpr std::string_view kName = "{name}";
 
+bool is_output_folder(const Option& option, const std::string& path) {
+  return option.kind == Kind::output_path && path.ends_with('/');
+}
+
+/// What the output for `input` is called in a folder: as the input, unless `format` says otherwise.
+std::string name_in_folder(const Node& node, const std::string& input) {
+  const Value* format = node.settings.values().find("format");
+  if (format != nullptr && !format->is_null()) {
+    return stem_of(input) + format_to_write(input, format->as<std::string>()).extensions[0];
+  }
+  if (input.starts_with(kGeneratedPrefix)) return stem_of(input) + ".laz";
+  return std::filesystem::path(input).filename();
+}
+
 bool holds_name(const Node& node, const Option& option) {
-  return std::ranges::any_of(paths_of(node, option), [](const std::string& path) {
-    return path.find(kName) != std::string::npos;
+  return std::ranges::any_of(paths_of(node, option), [&](const std::string& path) {
+    return path.find(kName) != std::string::npos || is_output_folder(option, path);
   });
 }
 
@@ -29,9 +46,10 @@ bool is_generated(const Node& node, const std::string& path) {
   return node.stage->inputs == Inputs::none && path.starts_with(kGeneratedPrefix);
 }
 
-/// The real files that an option names. A glob leaves out those already listed.
+/// The real files that an option names, in a batch for `input`. A glob leaves out those already
+/// listed. One of its many matches that cannot be read fails when it is opened, and alone.
 std::vector<std::string> find_files(const Node& node, const Option& option,
-                                    const std::string& name) {
+                                    const std::string& input) {
   std::vector<std::string> files;
   std::set<std::string> listed;
   for (const std::string& typed : paths_of(node, option)) {
@@ -39,20 +57,22 @@ std::vector<std::string> find_files(const Node& node, const Option& option,
       files.push_back(typed);
       continue;
     }
-    const std::string path = with_name(native_path(typed), name);
-    for (const std::string& file :
-         option.kind == Kind::input_paths ? matching_files(path) : std::vector{path}) {
-      if (option.kind != Kind::output_path) require_readable(file);
+    std::string path = with_name(native_path(typed), stem_of(input));
+    if (is_output_folder(option, typed)) path += name_in_folder(node, input);
+    const std::vector<std::string> matches =
+        option.kind == Kind::input_paths ? matching_files(path) : std::vector{path};
+    for (const std::string& file : matches) {
+      if (option.kind != Kind::output_path && matches.size() == 1) require_readable(file);
       if (listed.insert(file).second || file == path) files.push_back(file);
     }
   }
   return files;
 }
 
-void bind_files(Node& node, const Option& option, const std::string& name) {
+void bind_files(Node& node, const Option& option, const std::string& input) {
   std::vector<std::string> files;
   try {
-    files = find_files(node, option, name);
+    files = find_files(node, option, input);
   } catch (const ConfigError& error) {
     node.settings.reject(option.name, error.what());
   }
@@ -161,6 +181,29 @@ Plan::Plan(Dag dag, std::span<const std::string> side_outputs)
   }
   find_batch();
   check_runs(side_outputs);
+  if (!dag_.tiles) return;
+  const Dag first = dag_of(0);
+  if (const auto obstacle = tiles::obstacle_in(first)) {
+    throw ConfigError(obstacle->node->location, obstacle->reason);
+  }
+}
+
+Dag Plan::as_survey() const {
+  Dag survey{dag_.file, nodes_, dag_.tiles};
+  if (!batch_) return survey;
+  survey.nodes[batch_->node].settings.replace(batch_->option, batch_->files);
+  for (Node& node : survey.nodes) {
+    for (const Option& option : node.stage->options) {
+      if (!holds_name(node, option)) continue;
+      const std::string typed = node.settings.text(option.name);
+      std::string path = native_path(typed);
+      if (const std::string& first = batch_->files[0]; is_output_folder(option, typed)) {
+        path.append(kName).append(name_in_folder(node, first), stem_of(first).size());
+      }
+      node.settings.replace(option.name, path);
+    }
+  }
+  return survey;
 }
 
 std::vector<Node> Plan::nodes_of(std::size_t run) const {
@@ -169,7 +212,7 @@ std::vector<Node> Plan::nodes_of(std::size_t run) const {
   const std::string& file = batch_->files[run];
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     for (const Option& option : nodes[i].stage->options) {
-      if (holds_name(dag_.nodes[i], option)) bind_files(nodes[i], option, stem_of(file));
+      if (holds_name(dag_.nodes[i], option)) bind_files(nodes[i], option, file);
     }
   }
   nodes[batch_->node].settings.replace(batch_->option, std::vector{file});

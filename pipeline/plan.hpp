@@ -11,7 +11,8 @@
 
 namespace cloudcut {
 
-/// The DAG runs once, or once for each input file if an output path holds `{name}`.
+/// The DAG runs once, or once for each input file if an output path holds `{name}` or ends in a
+/// slash.
 class Plan {
  public:
   /// A missing input, an unwritable output, two outputs on one path, an output on an input, or
@@ -22,11 +23,15 @@ class Plan {
   /// As written, with its globs and `{name}`.
   const Dag& dag() const { return dag_; }
 
+  bool is_batch() const { return batch_.has_value(); }
   std::size_t run_count() const { return batch_ ? batch_->files.size() : 1; }
   /// The input that a run is for, or empty if the plan is no batch.
   std::string file_of(std::size_t run) const { return batch_ ? batch_->files[run] : ""; }
   /// The nodes of one run, in which every path is one real file.
   std::vector<Node> nodes_of(std::size_t run) const;
+  Dag dag_of(std::size_t run) const { return {dag_.file, nodes_of(run), dag_.tiles}; }
+  /// With all files of a batch in its source. The outputs then keep their `{name}`.
+  Dag as_survey() const;
 
  private:
   struct Batch {

@@ -1,4 +1,5 @@
 #include <cloudcut/pipeline/summary.hpp>
+#include <cloudcut/pipeline/work.hpp>
 
 #include <nlohmann/json.hpp>
 #include <sys/resource.h>
@@ -28,6 +29,16 @@ Json with_values(Json object, const Values& values) {
   return object;
 }
 
+Json file_json(const FileRecord& file) {
+  constexpr const char* kFates[] = {"done", "skipped", "failed", "pending"};
+  Json entry = {{"file", file.file},
+                {"status", kFates[static_cast<int>(file.fate)]},
+                {"outputs", file.outputs},
+                {"seconds", file.seconds}};
+  if (!file.error.empty()) entry["error"] = file.error;
+  return entry;
+}
+
 std::uint64_t peak_memory_bytes() {
   // getrusage() comes second, since it also counts what the parent held when it forked.
   std::ifstream status("/proc/self/status");
@@ -44,12 +55,21 @@ std::uint64_t peak_memory_bytes() {
 
 std::string summary_json(const Dag& dag, const RunResult& result) {
   Json summary = {{"version", kSummaryVersion},
+                  {"status", result.failure ? "failed" : "done"},
                   {"seconds", result.seconds},
                   {"peak_memory_bytes", peak_memory_bytes()},
                   {"config", {{"version", kConfigVersion}}}};
+  if (result.failure) summary["error"] = message_of(result.failure);
+  if (dag.tiles || result.tiles > 0) {
+    summary["tiles"] = result.tiles;
+    summary["tile_error_bound"] = std::visit(ToJson(), Value(result.tile_error_bound).variant());
+  }
+  if (dag.tiles) summary["config"]["tiles"] = with_values(Json::object(), dag.tiles->keys());
   for (const Node& node : dag.nodes) {
     summary["config"]["stages"].push_back(with_values(Json::object(), resolved_keys(dag, node)));
   }
+  for (const FileRecord& file : result.files) summary["files"].push_back(file_json(file));
+  summary["stages"] = Json::array();
   for (const StageRecord& record : result.stages) {
     Json entry = {{"id", record.id}, {"type", record.type}};
     if (!record.file.empty()) entry["file"] = record.file;

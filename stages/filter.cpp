@@ -1,5 +1,6 @@
 #include <cloudcut/graph/subgraph.hpp>
 #include <cloudcut/stages/support/where.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 namespace cloudcut {
 namespace {
@@ -36,6 +37,7 @@ Stage filter_stage() {
                    .help = "The condition, such as `classification in [2, 11] and z < 120`.",
                    .required = true}},
       .tiling = Tiling::nothing,
+      .streaming = &tiled::kFilter,
       .check = check_where,
       .run = run,
   };

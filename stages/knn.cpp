@@ -1,5 +1,6 @@
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 #include <fmt/core.h>
 
@@ -96,6 +97,7 @@ Stage knn_stage() {
           },
       .graph = GraphUse::makes,
       .tiling = Tiling::halo,
+      .streaming = &tiled::kKnn,
       .run = run,
   };
 }

@@ -75,7 +75,7 @@ Stage merge_stage() {
                    .fallback = "rows",
                    .words = {"rows", "columns"}}},
       .inputs = Inputs::many,
-      .tiling = Tiling::nothing,
+      .tiling = Tiling::all_rows,
       .run = run,
   };
 }

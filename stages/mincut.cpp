@@ -2,6 +2,7 @@
 #include <cloudcut/stages/support/pdhg_options.hpp>
 #include <cloudcut/stages/support/solver_keys.hpp>
 #include <cloudcut/stages/support/where.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 #include <fmt/core.h>
 
@@ -102,6 +103,8 @@ Stage mincut_stage() {
               where_option(),
           },
       .graph = GraphUse::needs,
+      .tiling = Tiling::halo,
+      .streaming = &tiled::kMincut,
       .check = check,
       .run = run,
   };

@@ -2,6 +2,7 @@
 #include <cloudcut/graph/nearest.hpp>
 #include <cloudcut/stages/support/position.hpp>
 #include <cloudcut/stages/support/where.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 #include <fmt/core.h>
 
@@ -78,6 +79,7 @@ Stage propagate_stage() {
           },
       .inputs = Inputs::many,
       .tiling = Tiling::halo,
+      .streaming = &tiled::kPropagate,
       .check = check_where,
       .run = run,
   };

@@ -1,7 +1,8 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/io/formats.hpp>
+#include <cloudcut/io/input_file.hpp>
 #include <cloudcut/pipeline/paths.hpp>
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/pipeline/tiles/streaming.hpp>
 #include <cloudcut/stages/support/generated_path.hpp>
 
 namespace cloudcut {
@@ -59,6 +60,55 @@ Frame run(StageContext& context) {
   return concatenate(std::move(frames), context.monitor);
 }
 
+std::unique_ptr<Reader> open(const Settings& settings, const std::string& path,
+                             const Monitor& monitor) {
+  if (path.starts_with(kGeneratedPrefix)) return reader_of(read_generated_path(path, monitor));
+  ReadOptions options = read_options(settings);
+  options.monitor = monitor;
+  return format_to_read(path, options.format).open(path, options);
+}
+
+/// Whether its rows can be read by range: KITTI, and PLY and PCD in binary without faces.
+bool has_fixed_records(const std::string& path, const std::string& format) {
+  if (format != "ply" && format != "pcd") return format == "kitti";
+  const InputFile file(path);
+  std::string head(std::min<std::uint64_t>(file.size(), 1 << 16), '\0');
+  file.read_into(0, std::as_writable_bytes(std::span(head)), "the header");
+  const auto has = [&](const char* words) { return head.find(words) != std::string::npos; };
+  return (has("format binary") || has("DATA binary")) && !has("_compressed") &&
+         !has("property list");
+}
+
+/// A file that may have to be loaded to count its rows is only opened if it could matter.
+FileSize measure(const Settings& settings, const std::string& path, const Budget& budget) {
+  constexpr double kGeneratedRowBytes = 40;
+  constexpr double kFewestFileBytesPerRow = 4;
+  constexpr double kMostBytesPerRow = 1000;
+  constexpr double kLoadingBytesPerFileByte = 2.5;
+  if (path.starts_with(kGeneratedPrefix)) {
+    const auto rows = static_cast<double>(generated_path_rows(path));
+    return {rows, Frame(), kGeneratedRowBytes, rows * kGeneratedRowBytes};
+  }
+  const std::string& format = format_to_read(path, settings.text("format")).name;
+  const auto size = static_cast<double>(InputFile(path).size());
+  const bool is_las = format == "las" || format == "laz";
+  const double loading =
+      is_las || has_fixed_records(path, format) ? 0 : kLoadingBytesPerFileByte * size;
+  if (loading > static_cast<double>(budget.ceiling)) return {.loading_bytes = loading};
+  const double most_rows = size / kFewestFileBytesPerRow;
+  if (loading > 0 &&
+      most_rows * kMostBytesPerRow * static_cast<double>(settings.texts("path").size()) <
+          budget.usable) {
+    return {most_rows, Frame(), kFewestFileBytesPerRow, loading};
+  }
+  const std::unique_ptr<Reader> reader = open(settings, path, {});
+  Frame pattern = reader->read(0, 0);
+  const double row_bytes = row_bytes_of(pattern);
+  return {static_cast<double>(reader->rows()), std::move(pattern), row_bytes, loading};
+}
+
+constexpr Streaming kStreaming{.measure = measure, .open = open};
+
 }  // namespace
 
 Stage read_stage() {
@@ -71,7 +121,7 @@ Stage read_stage() {
           {
               {.name = "path",
                .kind = Kind::input_paths,
-               .help = "The files to read. `generate:street`, or "
+               .help = "The files to read, or their folder. `generate:street`, or "
                        "`generate:street,rows=1e6,seed=2`, stands for the generate stage.",
                .required = true},
               {.name = "format",
@@ -109,6 +159,7 @@ Stage read_stage() {
           },
       .inputs = Inputs::none,
       .tiling = Tiling::nothing,
+      .streaming = &kStreaming,
       .check = check,
       .may_bring_graph = may_bring_graph,
       .run = run,

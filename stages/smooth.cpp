@@ -6,6 +6,7 @@
 #include <cloudcut/stages/support/free_part.hpp>
 #include <cloudcut/stages/support/solver_keys.hpp>
 #include <cloudcut/stages/support/where.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 #include <fmt/core.h>
 
@@ -251,6 +252,7 @@ Stage smooth_stage() {
           },
       .graph = GraphUse::needs,
       .tiling = Tiling::halo,
+      .streaming = &tiled::kSmooth,
       .check = check,
       .run = run,
   };

@@ -1,4 +1,5 @@
 #include <cloudcut/stages/support/feature_columns.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 namespace cloudcut {
 namespace {
@@ -19,6 +20,7 @@ Stage standardize_stage() {
           "and NaN stays NaN.",
       .options = {feature_columns_option(), feature_output_option()},
       .tiling = Tiling::statistics,
+      .streaming = &tiled::kStandardize,
       .run = run,
   };
 }

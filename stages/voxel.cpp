@@ -1,6 +1,7 @@
 #include <cloudcut/core/aggregate.hpp>
 #include <cloudcut/graph/voxels.hpp>
 #include <cloudcut/stages/support/position.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 #include <fmt/format.h>
 
@@ -93,6 +94,7 @@ Stage voxel_stage() {
           },
       .graph = GraphUse::drops,
       .tiling = Tiling::halo,
+      .streaming = &tiled::kVoxel,
       .run = run,
   };
 }

@@ -1,6 +1,7 @@
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 namespace cloudcut {
 namespace {
@@ -40,7 +41,8 @@ Stage write_stage() {
               {.name = "path",
                .kind = Kind::output_path,
                .help = "The file to write; its folders are created. `{name}` in it stands for each "
-                       "input's stem, and gives one output per input.",
+                       "input's stem, and gives one output per input. So does a path that ends in "
+                       "`/`: each is then named as its input.",
                .required = true},
               {.name = "format",
                .kind = Kind::text,
@@ -70,6 +72,7 @@ Stage write_stage() {
                        "palette image. By default the colours, else `intensity`, else `label`."},
           },
       .tiling = Tiling::nothing,
+      .streaming = &tiled::kWrite,
       .check = check,
       .run = run,
   };

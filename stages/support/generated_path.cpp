@@ -1,3 +1,4 @@
+#include <cloudcut/datasets/datasets.hpp>
 #include <cloudcut/pipeline/paths.hpp>
 #include <cloudcut/stages/registry.hpp>
 #include <cloudcut/stages/support/generated_path.hpp>
@@ -28,6 +29,12 @@ void check_generated_path(const std::string& path) { settings_of(path); }
 
 bool generated_path_has_graph(const std::string& path) {
   return generator().may_bring_graph(settings_of(path));
+}
+
+std::size_t generated_path_rows(const std::string& path) {
+  const Settings settings = settings_of(path);
+  return settings.has("rows") ? settings.integer("rows")
+                              : datasets()[settings.choice<std::size_t>("dataset")].default_rows;
 }
 
 Frame read_generated_path(const std::string& path, const Monitor& monitor) {

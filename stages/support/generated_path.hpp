@@ -15,6 +15,8 @@ void check_generated_path(const std::string& path);
 
 bool generated_path_has_graph(const std::string& path);
 
+std::size_t generated_path_rows(const std::string& path);
+
 Frame read_generated_path(const std::string& path, const Monitor& monitor);
 
 }  // namespace cloudcut

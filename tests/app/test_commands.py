@@ -142,7 +142,7 @@ def test_a_signal_stops_the_progress_bar_and_leaves_no_file(cloudcut, tmp_path, 
     ("limit", "size", "rows", "message"),
     [
         (resource.RLIMIT_FSIZE, 10_000, 3000, "a.npz: cannot write"),
-        (resource.RLIMIT_DATA, 300 << 20, 10**8, "out of memory in stage 'read'"),
+        (resource.RLIMIT_DATA, 300 << 20, 10**8, "needs about 3.7 GiB of memory"),
     ],
 )
 def test_the_machine_stopping_it_exits_1(cloudcut, tmp_path, limit, size, rows, message):

@@ -109,7 +109,8 @@ TEST(PipelineFile, WrongShapesAreRefused) {
   EXPECT_TRUE(refused("stages: []", {"needs `stages`"}));
   EXPECT_TRUE(refused("stages: [source]", {"`type`"}));
   EXPECT_TRUE(refused("stages:\n- type: sorce", {"line 2", "did you mean 'source'?"}));
-  EXPECT_TRUE(refused(solving("") + "tiles: {size: 1}", {"line 5", "cannot stream"}));
+  EXPECT_TRUE(
+      refused(solving("") + "tiles: {size: 0}", {"line 5", "`size` takes a number above 0"}));
   EXPECT_TRUE(refused(solving("k: 1,\n  k: 2"), {"line 5", "`k` is given twice"}));
   EXPECT_TRUE(refused(solving("note: ${a}"), {"line 4", "in quotes"}));
   EXPECT_TRUE(refused(solving("k:8"), {"`k:8`", "a space after the colon"}));
@@ -233,7 +234,7 @@ TEST_F(Files, GlobsListsAndWindowsSeparators) {
 
   EXPECT_TRUE(refused(copying("in/b.aa", "o"), {"line 2", "in/b.aa", "did you mean 'b.a'?"}));
   EXPECT_TRUE(refused(copying("'*.z'", "o"), {"no file matches"}));
-  EXPECT_TRUE(refused(copying("in", "o"), {"a folder"}));
+  EXPECT_TRUE(refused(copying("in", "o"), {"a folder with no file of a known format"}));
   EXPECT_TRUE(refused(copying("in/a.a", R"("out\new")"), {"line 3", "single quotes"}));
   EXPECT_TRUE(refused(copying("in/a.a", R"("out\New")"), {"line 3", "single quotes"}));
   EXPECT_TRUE(refused(copying("in/a.a", R"("out\scan")"), {"line 3", "single quotes"}));

@@ -1,0 +1,87 @@
+#include <cloudcut/pipeline/receipt.hpp>
+#include <cloudcut/pipeline/tiles/phase.hpp>
+#include <cloudcut/pipeline/tiles/unit.hpp>
+#include <cloudcut/pipeline/work.hpp>
+
+#include <fmt/core.h>
+
+namespace cloudcut::tiles {
+namespace {
+
+/// Keeps each warning once. What thousands of tiles would each say is held back.
+class UnitObserver final : public Observer {
+ public:
+  UnitObserver(const Node& node, Over over, RunObserver& observer)
+      : node_(node), is_tile_(over == Over::tiles), observer_(observer) {}
+
+  void on_note(std::string_view message) override {
+    if (!is_tile_) observer_.on_note(node_, message);
+  }
+  void on_warning(std::string_view message) override {
+    const std::lock_guard lock(mutex_);
+    if (std::ranges::find(warnings_, message) != warnings_.end()) return;
+    warnings_.emplace_back(message);
+    if (!is_tile_) observer_.on_warning(node_, message);
+  }
+  bool cancelled() const override { return observer_.cancelled(); }
+
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  const Node& node_;
+  bool is_tile_;
+  RunObserver& observer_;
+  std::mutex mutex_;
+  std::vector<std::string> warnings_;
+};
+
+void index(const Phase& phase, Unit& unit) {
+  const Scratch& scratch = unit.scratch;
+  if (phase.step->leaves == Leaves::rows) {
+    unit.notes.set("rows", index_rows(scratch, phase.node));
+  } else {
+    const Phase senders{phase.node, phase.step};
+    index_parcels(scratch, phase.node, senders.name(), senders.unit_count(scratch));
+  }
+  if (!phase.step->frees.empty()) discard(scratch.folder_of(phase.node, phase.step->frees));
+}
+
+}  // namespace
+
+std::size_t Phase::unit_count(const Scratch& scratch) const {
+  // clang-format off
+  switch (over()) {
+    case Over::files: return scratch.files.size();
+    case Over::pieces: return scratch.layout().pieces.size();
+    case Over::tiles: return scratch.layout().tiles;
+    case Over::outputs: return scratch.courses[node].outputs.size();
+    case Over::survey: break;
+  }
+  // clang-format on
+  return 1;
+}
+
+UnitRecord Phase::run(const Scratch& scratch, std::size_t unit, RunObserver& observer) const {
+  const Stopwatch stopwatch;
+  const Node& stage = scratch.dag.nodes[node];
+  UnitObserver listener(stage, over(), observer);
+  Unit work(scratch, node, name(), unit, observer, Monitor(listener));
+  work.monitor.check();
+  try {
+    is_index ? index(*this, work) : step->run(work);
+  } catch (const ScratchError&) {
+    throw;
+  } catch (const DataError& error) {
+    const std::string tile = over() == Over::tiles ? fmt::format(", in tile {}", unit + 1) : "";
+    throw DataError(error.location(),
+                    fmt::format("{} (stage '{}'{})", error.cause(), stage.id, tile));
+  } catch (const std::bad_alloc&) {
+    throw DataError(
+        fmt::format("out of memory in stage '{}'; lower --memory for smaller tiles", stage.id));
+  }
+  work.progress(1);
+  return {{"", "", "", 0, stopwatch.seconds(), std::move(work.summary), listener.warnings()},
+          std::move(work.notes)};
+}
+
+}  // namespace cloudcut::tiles

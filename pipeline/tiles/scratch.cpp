@@ -1,0 +1,56 @@
+#include <cloudcut/pipeline/tiles/scratch.hpp>
+
+#include <fmt/core.h>
+
+namespace cloudcut::tiles {
+namespace {
+
+template <class T>
+std::optional<T> load(const std::string& path) {
+  T record;
+  if (!Archive::unpack(contents_of(path), record)) return std::nullopt;
+  return record;
+}
+
+void write(const std::string& path, std::string_view bytes) {
+  ScratchFile file(path);
+  file.append(bytes);
+  file.commit();
+}
+
+}  // namespace
+
+std::string Scratch::folder_of(std::size_t node, std::string_view name) const {
+  return fmt::format("{}/{} {}", folder, node, name);
+}
+
+std::string Scratch::path(std::size_t node, std::string_view name, std::uint64_t index) const {
+  return fmt::format("{}/{}", folder_of(node, name), index);
+}
+
+std::optional<UnitRecord> Scratch::record(std::size_t node, const std::string& step,
+                                          std::size_t index) const {
+  return load<UnitRecord>(path(node, step + " done", index));
+}
+
+void Scratch::save(std::size_t node, const std::string& step, std::size_t index,
+                   const UnitRecord& record) const {
+  write(path(node, step + " done", index), Archive::pack(record));
+}
+
+const Layout* Scratch::find_layout() const {
+  const std::lock_guard lock(mutex_);
+  if (!layout_) layout_ = load<Layout>(path(source, "layout"));
+  return layout_ ? &*layout_ : nullptr;
+}
+
+const Layout& Scratch::layout() const {
+  if (const Layout* layout = find_layout()) return *layout;
+  throw DataError({folder}, "the scratch files are gone; run again");
+}
+
+void Scratch::save(const Layout& layout) const {
+  write(path(source, "layout"), Archive::pack(layout));
+}
+
+}  // namespace cloudcut::tiles

@@ -1,0 +1,181 @@
+#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/random.hpp>
+#include <cloudcut/io/naming_file.hpp>
+#include <cloudcut/pipeline/tiles/spill.hpp>
+#include <cloudcut/pipeline/tiles/unit.hpp>
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <numeric>
+
+namespace cloudcut::tiles {
+namespace {
+
+/// Larger tiles save little more of the halo, and leave fewer to run side by side.
+constexpr double kMostTileRows = 1 << 20;
+constexpr std::size_t kMostCellRows = 512;
+constexpr std::size_t kFewestCellRows = 16;
+constexpr double kCellsPerTile = 256;
+/// What a region takes beside the stage at work in it, and a tile's rows while they are sorted.
+constexpr double kRegionRowBytes = 96;
+/// Before the columns are known.
+constexpr double kUsualRowBytes = 500;
+/// The count of a tile then errs by a few percent.
+constexpr double kSamplesPerTile = 1024;
+/// A piece of whole LAZ chunks has none decoded twice.
+constexpr std::size_t kChunkRows = 50'000;
+constexpr std::size_t kMostPieceRows = 20 * kChunkRows;
+
+/// The other half of a unit's memory is for the halo.
+double tile_rows(const Budget& budget, double row_bytes) { return budget.share() / row_bytes / 2; }
+
+std::size_t piece_rows(const Budget& budget, const Frame& pattern) {
+  const auto rows =
+      static_cast<std::size_t>(budget.share() / (4 * row_bytes_of(pattern) + kRegionRowBytes)) + 1;
+  return std::min(rows < kChunkRows ? rows : rows / kChunkRows * kChunkRows, kMostPieceRows);
+}
+
+/// Small files are sampled more densely, so that small tiles can be cut from them.
+std::size_t sample_step(const Scratch& scratch, std::size_t file_rows) {
+  const double rows = std::min(tile_rows(scratch.budget, kUsualRowBytes), kMostTileRows);
+  const std::size_t fewest = std::clamp<std::size_t>((1 << 20) / scratch.files.size(), 64, 16384);
+  return std::max<std::size_t>(
+      1, std::min(static_cast<std::size_t>(rows / kSamplesPerTile), file_rows / fewest));
+}
+
+void spill_pieces(Unit& unit) {
+  const Scratch& scratch = unit.scratch;
+  const std::string& path = scratch.files[unit.index];
+  const Streaming& source = *scratch.dag.nodes[unit.node].stage->streaming;
+  const std::unique_ptr<Reader> reader = source.open(unit.settings, path, unit.monitor);
+  const std::size_t rows = reader->rows();
+  const std::size_t step = sample_step(scratch, rows);
+  const std::size_t length = piece_rows(scratch.budget, reader->read(0, 0));
+  std::vector<Piece> pieces;
+  std::vector<Sample> samples;
+  Random random(unit.index);
+  for (std::size_t begin = 0; begin < rows || pieces.empty(); begin += length) {
+    const Piece piece{unit.index, {begin, std::min(begin + length, rows)}};
+    Frame frame = reader->read(piece.rows.begin, piece.rows.end);
+    frame.metadata().path = path;
+    if (frame.graph()) throw DataError("a graph that comes from a file cannot be cut into tiles");
+    const Buffer<Point> points = rows > 0 ? points_of(frame) : Buffer<Point>();
+    for (std::size_t first = 0; first < points.size(); first += step) {
+      const std::size_t count = std::min(step, points.size() - first);
+      const std::size_t row = first + random.below(count);
+      samples.push_back({Site::of(points[row], piece.first() + row), static_cast<double>(count)});
+    }
+    TableWriter table(unit.path("decoding", piece.first()));
+    table.add(frame);
+    table.commit();
+    pieces.push_back(piece);
+    unit.progress(static_cast<double>(piece.rows.end) / static_cast<double>(rows + 1));
+  }
+  TableWriter table(unit.path("samples", unit.index));
+  table.add("pieces", pieces);
+  table.add("samples", samples);
+  table.commit();
+}
+
+void decode(Unit& unit) {
+  try {
+    naming_file(unit.scratch.files[unit.index], [&] { spill_pieces(unit); });
+  } catch (const ScratchError&) {
+    throw;
+  } catch (const DataError& error) {
+    if (!unit.scratch.has_output_per_file) throw;
+    unit.notes.set("error", error.what());
+  }
+}
+
+/// Keeps every other sample, for twice the rows.
+void thin(std::vector<Sample>& samples) {
+  for (std::size_t i = 0; i < samples.size(); i += 2) {
+    const double beside = i + 1 < samples.size() ? samples[i + 1].weight : 0;
+    samples[i / 2] = {samples[i].site, samples[i].weight + beside};
+  }
+  samples.resize((samples.size() + 1) / 2);
+}
+
+void cut(Unit& unit) {
+  const Scratch& scratch = unit.scratch;
+  Layout layout;
+  layout.errors.resize(scratch.files.size());
+  std::vector<Sample> samples;
+  std::vector<std::string> first_pieces;
+  double rows = 0;
+  for (std::size_t file = 0; file < scratch.files.size(); ++file) {
+    const Values notes = unit.notes_of("decoding", file);
+    if (const Value* error = notes.find("error")) {
+      layout.errors[file] = error->as<std::string>();
+      continue;
+    }
+    const Table table(unit.path("samples", file));
+    const Buffer<Piece> pieces = table.array<Piece>("pieces");
+    layout.pieces.insert(layout.pieces.end(), pieces.begin(), pieces.end());
+    first_pieces.push_back(unit.path("decoding", pieces[0].first()));
+    rows += static_cast<double>(pieces.back().rows.end);
+    for (const Sample& sample : table.array<Sample>("samples")) samples.push_back(sample);
+    if (static_cast<double>(samples.size() * sizeof(Sample)) > scratch.budget.usable / 4) {
+      thin(samples);
+    }
+  }
+  const Frame pattern = common_pattern(first_pieces, unit.monitor);
+  TableWriter table(unit.path("pattern", 0));
+  table.add(pattern);
+  table.commit();
+
+  const FileSize source{rows, pattern, row_bytes_of(pattern)};
+  const double row_bytes =
+      std::max(peak_row_bytes(scratch.dag, source, true), 2 * source.row_bytes) + kRegionRowBytes;
+  const double fitting = tile_rows(scratch.budget, row_bytes);
+  layout.cuts =
+      cut_tiles(samples, scratch.options.size ? fitting : std::min(fitting, kMostTileRows),
+                scratch.options.size);
+  layout.tiles = std::ranges::count(layout.cuts, Cut::kLeaf, &Cut::axis);
+  const double mean = rows / static_cast<double>(std::max<std::size_t>(layout.tiles, 1));
+  layout.cell_rows = std::clamp(std::bit_floor(static_cast<std::size_t>(mean / kCellsPerTile)),
+                                kFewestCellRows, kMostCellRows);
+  layout.region_rows = static_cast<std::size_t>(2 * fitting);
+  scratch.save(layout);
+  unit.monitor.note(fmt::format("cut {:.0f} rows into {} tile{}", rows, layout.tiles,
+                                layout.tiles == 1 ? "" : "s"));
+}
+
+void deal(Unit& unit) {
+  const Layout& layout = unit.scratch.layout();
+  const RowId first = layout.pieces[unit.index].first();
+  Frame frame = Table(unit.path("decoding", first)).frame();
+  Buffer<Index> tiles(frame.rows());
+  if (frame.rows() > 0) {
+    frame = conformed(std::move(frame), unit.scratch.pattern());
+    const Buffer<Point> points = points_of(frame);
+    parallel_for(tiles.size(), [&](std::size_t row) {
+      tiles[row] = tile_of(layout.cuts, Site::of(points[row], first + row));
+    });
+  }
+  Buffer<RowId> ids(frame.rows());
+  std::iota(ids.begin(), ids.end(), first);
+  frame.add(std::string(kIdColumn), Column(std::move(ids)));
+  unit.send(frame, tiles, layout.tiles);
+}
+
+void gather(Unit& unit) {
+  Frame frame = unit.receive("dealing", unit.index);
+  frame = frame.take(cell_order(points_of(frame), unit.scratch.layout().cell_rows));
+  const Column ids = frame.at(kIdColumn);
+  frame.remove(kIdColumn);
+  unit.store(frame, ids.values<RowId>());
+}
+
+}  // namespace
+
+std::vector<Step> spill_steps() {
+  return {{"decoding", Over::files, decode},
+          {"cutting", Over::survey, cut},
+          {"dealing", Over::pieces, deal, Leaves::parcels, "decoding"},
+          {"gathering", Over::tiles, gather, Leaves::rows, "dealing"}};
+}
+
+}  // namespace cloudcut::tiles

@@ -1,0 +1,169 @@
+#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/pipeline/tiles/unit.hpp>
+
+#include <numeric>
+
+namespace cloudcut::tiles {
+namespace {
+
+/// A tile of a stage's output, all but the values of its columns.
+struct Manifest {
+  std::vector<std::string> names{};
+  std::vector<std::int64_t> owners{};
+  Buffer<std::uint8_t> kept{};
+  Buffer<Box> boxes{};
+
+  void write(TableWriter& table) const {
+    std::array info{
+        TileInfo{{}, kept.size(), static_cast<std::size_t>(std::ranges::count(kept, 1))}};
+    for (const Box& box : boxes) info[0].box.add(box);
+    table.notes().set("names", names);
+    table.notes().set("owners", owners);
+    table.add("kept", kept);
+    table.add("boxes", boxes);
+    table.add("info", info);
+    table.commit();
+  }
+};
+
+}  // namespace
+
+Values Unit::notes_of(const std::string& step, std::size_t unit) const {
+  std::optional<UnitRecord> record = scratch.record(node, step, unit);
+  if (!record) throw DataError({scratch.folder}, "the scratch files are gone; run again");
+  return std::move(record->notes);
+}
+
+Pass Unit::run(std::vector<Frame> inputs, const Settings& options) const {
+  StageContext context{options, std::move(inputs), monitor};
+  Frame frame = run_checked(*scratch.dag.nodes[node].stage, context);
+  return {std::move(frame), std::move(context.summary)};
+}
+
+void Unit::store(View& input, const Frame& changed, std::span<const Slot> slots,
+                 std::span<const std::string> removed) const {
+  const std::size_t slot_count = input.tiles()[index].slots;
+  const std::span boxes = input.boxes(index);
+  Manifest manifest{input.names(index), input.owners(index), Buffer<std::uint8_t>(slot_count, 0),
+                    Buffer<Box>(boxes.begin(), boxes.end())};
+  Buffer<Index> row_of_slot(slot_count, 0);
+  for (Index row = 0; row < slots.size(); ++row) {
+    manifest.kept[slots[row].index] = 1;
+    row_of_slot[slots[row].index] = row;
+  }
+  const Frame stored = slots.empty() ? Frame() : changed.take(row_of_slot);
+  for (const std::string& name : stored.names()) {
+    const std::size_t place = std::ranges::find(manifest.names, name) - manifest.names.begin();
+    if (place == manifest.names.size()) manifest.names.push_back(name);
+    manifest.owners.resize(manifest.names.size());
+    manifest.owners[place] = static_cast<std::int64_t>(node);
+  }
+  for (const std::string& name : removed) {
+    const auto found = std::ranges::find(manifest.names, name);
+    manifest.owners.erase(manifest.owners.begin() + (found - manifest.names.begin()));
+    manifest.names.erase(found);
+  }
+  TableWriter table(path("rows", index));
+  table.add(stored);
+
+  const bool moves =
+      stored.find("x") != nullptr || stored.find("y") != nullptr || stored.find("z") != nullptr;
+  if (moves || slots.size() < input.tiles()[index].rows) {
+    Region before = input.load(input.cells_of(index), axes_of(scratch.pattern()));
+    Buffer<Index> rows(before.slots.size());
+    std::ranges::transform(before.slots, rows.begin(), &Slot::index);
+    for (const char* axis : {"x", "y", "z"}) {
+      if (const Column* column = stored.find(axis)) before.frame.set(axis, column->take(rows));
+    }
+    const Buffer<Point> points = points_of(before.frame);
+    const Buffer<RowId> ids = input.ids(before);
+    std::ranges::fill(manifest.boxes, Box());
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      if (manifest.kept[rows[row]] == 0) continue;
+      manifest.boxes[rows[row] / input.layout().cell_rows].add(points[row], ids[row]);
+    }
+  }
+  manifest.write(table);
+  show_stored();
+}
+
+void Unit::store(const Frame& rows, std::span<const RowId> ids) const {
+  const std::size_t cell_rows = scratch.layout().cell_rows;
+  Manifest manifest{
+      rows.names(), std::vector(rows.columns().size(), static_cast<std::int64_t>(node)),
+      Buffer<std::uint8_t>(rows.rows(), 1), Buffer<Box>(block_count(rows.rows(), cell_rows))};
+  const Buffer<Point> points = points_of(rows);
+  for (std::size_t row = 0; row < points.size(); ++row) {
+    manifest.boxes[row / cell_rows].add(points[row], ids[row]);
+  }
+  TableWriter table(path("rows", index));
+  table.add(rows);
+  table.add("ids", ids);
+  manifest.write(table);
+  show_stored();
+}
+
+void Unit::show_stored() const {
+  const Node& stage = scratch.dag.nodes[node];
+  if (!observer_.wants_rows(stage)) return;
+  const auto rows_in = [&](View view) { return view.load(view.cells_of(index)).frame; };
+  observer_.on_rows(stage, stage.inputs.empty() ? Frame() : rows_in(input()),
+                    rows_in({scratch, node}));
+}
+
+void Unit::progress(double share) {
+  const auto done = std::max(progress_, static_cast<std::uint64_t>(share * kUnitProgress));
+  observer_.on_advance(scratch.dag.nodes[node], done - std::exchange(progress_, done));
+}
+
+Frame changes(const Frame& before, const Frame& after, Rows rows) {
+  Frame changed(after.rows());
+  for (const auto& [name, column] : after.columns()) {
+    const Column* earlier = before.find(name);
+    if (earlier == nullptr || earlier->bytes().data() != column.bytes().data()) {
+      changed.add(name, column);
+    }
+  }
+  return slice(changed, rows);
+}
+
+void keep_solver_keys(Unit& unit, const Values& summary) {
+  for (const auto& [key, value] : summary) {
+    if (key == "objective" || key == "gap") {
+      unit.summary.set(key, Value());
+    } else if (key == "strength" || key == "iterations" || value.is<bool>() ||
+               value.is<std::string>()) {
+      unit.summary.set(key, value);
+    }
+  }
+}
+
+void run_on_patch(Unit& unit, View& input, Patch patch, const Settings& options) {
+  if (input.tiles()[unit.index].rows == 0) return unit.store(input, Frame(), {});
+  Region region = input.load(std::move(patch));
+  if (unit.scratch.dag.nodes[unit.node].stage->graph == GraphUse::needs) input.link(region);
+  const Pass pass = unit.run({region.frame}, options);
+  if (pass.frame.rows() != region.frame.rows()) {
+    throw std::logic_error("a stage that changes the rows needs steps of its own to go in tiles");
+  }
+  keep_solver_keys(unit, pass.summary);
+  std::vector<std::string> removed = input.names(unit.index);
+  std::erase_if(removed, [&](const std::string& name) { return pass.frame.find(name) != nullptr; });
+  unit.store(input, changes(region.frame, pass.frame, region.rows_of(unit.index)),
+             region.slots_of(unit.index), removed);
+}
+
+std::size_t index_rows(const Scratch& scratch, std::size_t node) {
+  std::vector<TileInfo> tiles;
+  std::size_t rows = 0;
+  for (std::size_t tile = 0; tile < scratch.layout().tiles; ++tile) {
+    tiles.push_back(Table(scratch.path(node, "rows", tile)).array<TileInfo>("info")[0]);
+    rows += tiles.back().rows;
+  }
+  TableWriter index(scratch.path(node, "index"));
+  index.add("tiles", tiles);
+  index.commit();
+  return rows;
+}
+
+}  // namespace cloudcut::tiles

@@ -1,0 +1,99 @@
+// All that one unit of a step is given, and what it leaves behind.
+
+#pragma once
+
+#include <cloudcut/pipeline/tiles/view.hpp>
+
+namespace cloudcut::tiles {
+
+/// The length of a unit on the progress bar.
+inline constexpr std::uint64_t kUnitProgress = 1000;
+
+/// Where rows in the post carry their ids. No file has a column of this name.
+inline constexpr std::string_view kIdColumn("\0id", 3);
+
+/// What a stage made of some rows.
+struct Pass {
+  Frame frame;
+  Values summary;
+};
+
+class Unit {
+ public:
+  Unit(const Scratch& shared, std::size_t of_node, std::string step, std::size_t unit,
+       RunObserver& observer, const Monitor& reporter)
+      : scratch(shared),
+        node(of_node),
+        settings(shared.dag.nodes[of_node].settings),
+        index(static_cast<Index>(unit)),
+        monitor(reporter),
+        step_(std::move(step)),
+        observer_(observer) {}
+
+  const Scratch& scratch;
+  const std::size_t node;
+  const Settings& settings;
+  /// Which file, piece, tile or output.
+  const Index index;
+  const Monitor monitor;
+  /// Its share of the stage's keys. Over the units, counts and `objective` add up, `iterations`
+  /// and other numbers take their largest, and flags hold if all do.
+  Values summary;
+  /// For the stage's later steps.
+  Values notes;
+
+  View input(std::size_t which = 0) const {
+    return {scratch, scratch.dag.nodes[node].inputs[which]};
+  }
+  /// What a unit of an earlier step noted.
+  Values notes_of(const std::string& step, std::size_t unit = 0) const;
+  std::string path(std::string_view name, std::uint64_t unit) const {
+    return scratch.path(node, name, unit);
+  }
+
+  /// Runs the stage itself.
+  Pass run(std::vector<Frame> inputs, const Settings& options) const;
+
+  /// Posts each row to its address, which is below `address_count`.
+  void send(const Frame& rows, std::span<const Index> addresses, std::size_t address_count) const;
+  /// What the units of an earlier step posted to an address, in their order.
+  Frame receive(const std::string& step, std::size_t address) const;
+
+  /// Leaves the tile's share of the stage's output: the input with these columns set, and with only
+  /// the rows of these slots, one for each row of `changed`. The columns `removed` go.
+  void store(View& input, const Frame& changed, std::span<const Slot> slots,
+             std::span<const std::string> removed = {}) const;
+  /// For the source.
+  void store(const Frame& rows, std::span<const RowId> ids) const;
+
+  /// Says how much of the unit is done, from 0 to 1.
+  void progress(double share);
+
+ private:
+  void show_stored() const;
+
+  std::string step_;
+  RunObserver& observer_;
+  std::uint64_t progress_ = 0;
+};
+
+/// The columns of `after` that are not those of `before`, for some of their rows.
+Frame changes(const Frame& before, const Frame& after, Rows rows);
+
+/// Copies those keys of a solve on a tile with its halo that still hold for the whole survey.
+void keep_solver_keys(Unit& unit, const Values& summary);
+
+/// The step of a stage that needs no more than its halo. It runs the stage on these cells, with
+/// their graph if it needs one, and stores the tile.
+void run_on_patch(Unit& unit, View& input, Patch patch, const Settings& options);
+
+/// A row with the columns of all these tables in their common types, or none if they are empty.
+Frame common_pattern(std::span<const std::string> tables, const Monitor& monitor);
+
+/// What the executor does after a step of `units` units that leaves parcels, or rows.
+void index_parcels(const Scratch& scratch, std::size_t node, const std::string& step,
+                   std::size_t units);
+/// Returns the number of rows.
+std::size_t index_rows(const Scratch& scratch, std::size_t node);
+
+}  // namespace cloudcut::tiles
