@@ -4,6 +4,7 @@
 #include <cloudcut/solvers/denoise_problem.hpp>
 #include <cloudcut/stages/support/denoise_solvers.hpp>
 #include <cloudcut/stages/support/pdhg_options.hpp>
+#include <cloudcut/stages/support/penalty_options.hpp>
 #include <cloudcut/stages/support/signals.hpp>
 #include <cloudcut/stages/support/where.hpp>
 
@@ -42,6 +43,17 @@ Column read_masses(const Frame& frame, const Settings& settings) {
   return masses;
 }
 
+/// The bounds are in the column's units, and sparsity pulls towards the column's 0, not its mean.
+void apply_penalty(const Graph& graph, std::span<Signal> signals, Penalty& penalty) {
+  for (Signal& signal : signals) {
+    signal.lower = penalty.lower;
+    signal.upper = penalty.upper;
+    if (!penalty.sparsity.empty()) uncentre(signal);
+  }
+  if (penalty.sparsity.empty()) return;
+  for (const Index row : graph.layout().outside) penalty.sparsity[row] = 0;
+}
+
 /// Deals the coordinates of `result` out to the outputs, each as wide as its input column.
 void write_outputs(Frame& frame, const Settings& settings, const Where& where,
                    const Column& result) {
@@ -65,6 +77,7 @@ void write_outputs(Frame& frame, const Settings& settings, const Where& where,
 
 void check(const Settings& settings) {
   check_where(settings);
+  check_penalty(settings);
   check_denoise_solver(settings);
   const std::size_t inputs = settings.texts("column").size();
   if (settings.has("output") && settings.texts("output").size() != inputs) {
@@ -80,8 +93,8 @@ Frame run(StageContext& context) {
   const Column input = frame.numbers(settings.texts("column"));
   const Column row_weights = read_masses(frame, settings);
   const std::span masses = row_weights.values<double>();
-  const std::vector<Signal> signals =
-      split_signals(input, graph, settings.text("normalize") == "std");
+  Penalty penalty = read_penalty(frame, settings);
+  std::vector<Signal> signals = split_signals(input, graph, settings.text("normalize") == "std");
   try {
     for (const Signal& signal : signals) validate(graph, DenoiseProblem{signal.observed, masses});
   } catch (const DataError& error) {
@@ -93,8 +106,9 @@ Frame run(StageContext& context) {
 
   const std::optional<double> given = settings.optional_number("strength");
   const double strength = given ? *given : automatic_strength(context, graph, signals, masses);
+  apply_penalty(graph, signals, penalty);
   const std::vector<Buffer<double>> solutions =
-      denoise_signals(context, graph, signals, masses, strength);
+      denoise_signals(context, {graph, signals, masses, penalty.sparsity, strength});
   write_outputs(frame, settings, where, join_solutions(input, signals, solutions));
   return std::move(frame);
 }
@@ -106,8 +120,8 @@ Stage denoise_stage() {
       .type = "denoise",
       .help =
           "Removes noise from a column and keeps its edges. It minimizes 1/2 sum m (x - y)^2 + "
-          "strength TV(x) on the graph. A NaN is not observed, and takes its value from its "
-          "neighbours.",
+          "strength TV(x) on the graph, on request with sparsity sum |x| and within bounds. A NaN "
+          "is not observed, and takes its value from its neighbours.",
       .options =
           {
               {.name = "column",
@@ -142,23 +156,28 @@ Stage denoise_stage() {
               {.name = "row_weights",
                .kind = Kind::column,
                .help = "A column with the weight m of each row's data term. By default all are 1."},
+              sparsity_option("the normalized column's units"),
+              sparsity_weights_option(),
+              lower_option(),
+              upper_option(),
               where_option(),
               {.name = "solver",
                .kind = Kind::choice,
                .help = "The method. With auto, cut pursuit, which is exact, unless `norm` or "
                        "`preconditioner` asks for pdhg.",
                .fallback = "auto",
-               .words = {"auto", "cut_pursuit", "pdhg"}},
+               .words = {"auto", "cut_pursuit", "pfdr", "pdhg"}},
               preconditioner_option(),
               {.name = "tolerance",
                .kind = Kind::number,
-               .help = "The relative duality gap at which pdhg stops; by default 1e-6. Cut pursuit "
+               .help = "The relative duality gap at which pfdr and pdhg stop; by default 1e-6. Cut "
+                       "pursuit "
                        "goes on to the optimum, and counts as converged by default at 1e-9.",
                .range = at_least(0)},
               {.name = "max_iterations",
                .kind = Kind::integer,
-               .help = "Stops the solver early. By default cut pursuit has no limit, and pdhg one "
-                       "of 100000.",
+               .help = "Stops the solver early. By default cut pursuit has no limit, and the "
+                       "others one of 100000.",
                .range = at_least(1)},
           },
       .graph = GraphUse::needs,

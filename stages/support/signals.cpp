@@ -1,7 +1,9 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/stages/support/signals.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace cloudcut {
 namespace {
@@ -25,6 +27,14 @@ void standardize(Signal& signal) {
   parallel_for(y.size(), [&](std::size_t i) { y[i] = (y[i] - signal.centre) / signal.unit; });
 }
 
+double map_back(const Signal& signal, double x, double observed, double original) {
+  if (std::isnan(x)) return original;
+  if (x <= signal.normalized(signal.lower)) return signal.lower;
+  if (x >= signal.normalized(signal.upper)) return signal.upper;
+  return std::clamp(x == observed ? original : x * signal.unit + signal.centre, signal.lower,
+                    signal.upper);
+}
+
 }  // namespace
 
 std::vector<Signal> split_signals(const Column& column, const Graph& graph, bool normalize) {
@@ -40,6 +50,11 @@ std::vector<Signal> split_signals(const Column& column, const Graph& graph, bool
   return signals;
 }
 
+void uncentre(Signal& signal) {
+  const double offset = std::exchange(signal.centre, 0) / signal.unit;
+  parallel_for(signal.observed.size(), [&](std::size_t row) { signal.observed[row] += offset; });
+}
+
 Column join_solutions(const Column& column, std::span<const Signal> signals,
                       std::span<const Buffer<double>> solutions) {
   const std::span values = column.values<double>();
@@ -47,10 +62,8 @@ Column join_solutions(const Column& column, std::span<const Signal> signals,
   Buffer<double> joined(values.size());
   parallel_for(column.rows(), [&](std::size_t row) {
     for (std::size_t c = 0; c < width; ++c) {
-      const double x = solutions[c][row];
-      const bool kept = std::isnan(x) || x == signals[c].observed[row];
-      joined[row * width + c] =
-          kept ? values[row * width + c] : x * signals[c].unit + signals[c].centre;
+      joined[row * width + c] = map_back(signals[c], solutions[c][row], signals[c].observed[row],
+                                         values[row * width + c]);
     }
   });
   return Column(std::move(joined), width);
