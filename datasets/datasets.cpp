@@ -1,5 +1,6 @@
 #include <cloudcut/datasets/classified_street.hpp>
 #include <cloudcut/datasets/datasets.hpp>
+#include <cloudcut/datasets/head.hpp>
 #include <cloudcut/datasets/moons.hpp>
 #include <cloudcut/datasets/networks.hpp>
 #include <cloudcut/datasets/scribbles.hpp>
@@ -34,6 +35,14 @@ std::span<const Dataset> datasets() {
        "A colour image of three regions, with strokes in `label` and 0 elsewhere; `noise` (0.08) "
        "is a share of the full scale. The rows are rounded down to fill it.",
        65'536, generate_scribbles},
+      {"head",
+       "The sources of a spherical head for inverse, with three active patches in `truth`, the "
+       "lead field of 90 electrodes in `operator`, and its norm in `sensitivity`.",
+       kHeadSources, generate_head},
+      {"electrodes",
+       "The `observations` at the electrodes of the head with the same seed; `noise` is 0.3 "
+       "microvolts.",
+       kHeadElectrodes, generate_electrodes},
       {"random_graph",
        "A uniformly random graph of the given `density`, with `intensity` that is all `noise` (1).",
        512, generate_random_graph, true},

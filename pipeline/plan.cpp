@@ -42,8 +42,8 @@ std::string with_name(std::string path, const std::string& name) {
   return path;
 }
 
-bool is_generated(const Node& node, const std::string& path) {
-  return node.stage->inputs == Inputs::none && path.starts_with(kGeneratedPrefix);
+bool is_generated(const Option& option, const std::string& path) {
+  return option.kind != Kind::output_path && path.starts_with(kGeneratedPrefix);
 }
 
 /// The real files that an option names, in a batch for `input`. A glob leaves out those already
@@ -53,7 +53,7 @@ std::vector<std::string> find_files(const Node& node, const Option& option,
   std::vector<std::string> files;
   std::set<std::string> listed;
   for (const std::string& typed : paths_of(node, option)) {
-    if (is_generated(node, typed)) {
+    if (is_generated(option, typed)) {
       files.push_back(typed);
       continue;
     }
@@ -92,7 +92,7 @@ class FileLedger {
         const Use use{path, run, position, &option};
         if (option.kind == Kind::output_path) {
           writes_.push_back(use);
-        } else if (!is_generated(node, path)) {
+        } else if (!is_generated(option, path)) {
           reads_.emplace(file_identity(path), use);
         }
       }

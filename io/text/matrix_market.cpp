@@ -17,12 +17,16 @@ struct Header {
   bool dense = false;
   bool pattern = false;
   bool symmetric = false;
-  std::size_t vertices = 0;
+  std::size_t rows = 0;
+  std::size_t columns = 0;
   std::uint64_t entries = 0;
   const char* size_line = nullptr;
 };
 
-Header read_header(const Source& source) {
+/// A graph is square and has no negative weight.
+enum class Use { graph, matrix };
+
+Header read_header(const Source& source, Use use) {
   Words banner(source, source.begin());
   const auto one_of = [&](std::initializer_list<std::string_view> choices, std::string_view rule) {
     const std::string_view word = banner.word();
@@ -33,27 +37,29 @@ Header read_header(const Source& source) {
   };
   Header header;
   one_of({"%%matrixmarket", "%matrixmarket"}, "the file must start with %%MatrixMarket");
-  one_of({"matrix"}, "a graph must be a matrix");
+  one_of({"matrix"}, "the object must be a matrix");
   header.dense =
       one_of({"coordinate", "array"}, "the storage must be coordinate or array") == "array";
   header.pattern = one_of({"real", "double", "integer", "unsigned-integer", "pattern"},
                           "weights must be real, integer or pattern") == "pattern";
   header.symmetric =
-      one_of({"general", "symmetric"}, "a graph must be general or symmetric") == "symmetric";
+      one_of({"general", "symmetric"}, "the matrix must be general or symmetric") == "symmetric";
 
   header.size_line = next_statement(source, source.begin(), '%');
   if (header.size_line == source.end()) {
     source.fail(source.end() - 1, "the line of sizes is missing; the file is cut off");
   }
   Words sizes(source, header.size_line);
-  const std::size_t n = header.vertices = sizes.integer("the number of rows", 0, kMaxRows);
-  if (const std::size_t columns = sizes.integer("the number of columns", 0, kMaxRows);
-      columns != n) {
-    sizes.fail(fmt::format("the matrix of a graph is square, and this is {} by {}", n, columns));
+  const std::size_t n = header.rows = sizes.integer("the number of rows", 0, kMaxRows);
+  header.columns = sizes.integer("the number of columns", 0, kMaxRows);
+  if (header.columns != n && (use == Use::graph || header.symmetric)) {
+    sizes.fail(fmt::format("{} is square, and this is {} by {}",
+                           use == Use::graph ? "the matrix of a graph" : "a symmetric matrix", n,
+                           header.columns));
   }
   header.entries = !header.dense      ? sizes.integer("the number of entries", 0, 2 * kMaxEdges)
                    : header.symmetric ? n * (n + 1) / 2
-                                      : n * n;
+                                      : n * header.columns;
   sizes.require_end();
   return header;
 }
@@ -64,21 +70,24 @@ void place_dense(std::vector<Arc>& arcs, const Header& header) {
   Index column = 0;
   for (Arc& arc : arcs) {
     arc = {row, column, arc.weight};
-    if (++row < header.vertices) continue;
+    if (++row < header.rows) continue;
     ++column;
     row = header.symmetric ? column : 0;
   }
   std::erase_if(arcs, [](const Arc& arc) { return arc.weight == 0; });
 }
 
-std::vector<Arc> read_entries(const Source& source, const Header& header) {
+std::vector<Arc> read_entries(const Source& source, const Header& header, Use use) {
   const auto parse = [&](std::vector<Arc>& part, Words& words) {
     Arc arc{0, 0, 1};
     if (!header.dense) {
-      arc.from = static_cast<Index>(words.integer("the row", 1, header.vertices) - 1);
-      arc.to = static_cast<Index>(words.integer("the column", 1, header.vertices) - 1);
+      arc.from = static_cast<Index>(words.integer("the row", 1, header.rows) - 1);
+      arc.to = static_cast<Index>(words.integer("the column", 1, header.columns) - 1);
     }
-    if (header.dense || !header.pattern) arc.weight = words.weight("the weight");
+    if (header.dense || !header.pattern) {
+      arc.weight = use == Use::graph ? words.weight("the weight")
+                                     : words.to_number(words.word(), "the value");
+    }
     words.require_end();
     part.push_back(arc);
   };
@@ -98,16 +107,16 @@ std::vector<Arc> read_entries(const Source& source, const Header& header) {
 
 EdgeList read_matrix_market_graph(const std::string& path, const Monitor& monitor) {
   const Source source(path, monitor);
-  const Header header = read_header(source);
-  const std::vector<Arc> arcs = read_entries(source, header);
+  const Header header = read_header(source, Use::graph);
+  const std::vector<Arc> arcs = read_entries(source, header, Use::graph);
   const auto is_loop = [](const Arc& arc) { return arc.from == arc.to; };
   if (const auto loops = std::ranges::count_if(arcs, is_loop); loops > 0) {
     source.warn(nullptr, fmt::format("left out {} entries on the diagonal", loops));
   }
 
-  EdgeList list{{}, {}, header.vertices};
+  EdgeList list{{}, {}, header.rows};
   std::size_t unequal = 0;
-  for (const auto [edge, forward, backward] : pair_arcs(arcs, header.vertices, monitor)) {
+  for (const auto [edge, forward, backward] : pair_arcs(arcs, header.rows, monitor)) {
     list.edges.push_back(edge);
     if (header.pattern) continue;
     list.weights.push_back(std::max(forward, backward));
@@ -119,6 +128,22 @@ EdgeList read_matrix_market_graph(const std::string& path, const Monitor& monito
                                      unequal));
   }
   return list;
+}
+
+SparseMatrix read_matrix_market_entries(const std::string& path, const Monitor& monitor) {
+  const Source source(path, monitor);
+  const Header header = read_header(source, Use::matrix);
+  SparseMatrix matrix{header.rows, header.columns};
+  const auto add = [&](Index row, Index column, double value) {
+    matrix.row_of.push_back(row);
+    matrix.column_of.push_back(column);
+    matrix.values.push_back(value);
+  };
+  for (const Arc& arc : read_entries(source, header, Use::matrix)) {
+    add(arc.from, arc.to, arc.weight);
+    if (header.symmetric && arc.from != arc.to) add(arc.to, arc.from, arc.weight);
+  }
+  return matrix;
 }
 
 void write_matrix_market_graph(const Graph& graph, OutputFile& file, const Monitor& monitor) {
