@@ -154,14 +154,15 @@ Frame run(StageContext& context) {
 
   const std::optional<double> given = settings.optional_number("strength");
   const double strength = given ? *given : automatic_strength(context, scores, part);
-  const smooth::Solution solution =
+  const auto solver = settings.choice<smooth::Solver>("solver");
+  const smooth::Result solution =
       smooth::solve(part.graph(), part.problem(strength),
-                    {.solver = settings.choice<smooth::Solver>("solver"),
+                    {.solver = solver,
                      .tolerance = settings.number("tolerance"),
                      .max_iterations = static_cast<std::size_t>(settings.integer("max_iterations")),
                      .monitor = context.monitor});
   const Certificate& proof = solution.certificate;
-  report_solver(context, {std::string(smooth::kSolverNames[static_cast<int>(solution.solver)]),
+  report_solver(context, {solver == smooth::Solver::automatic ? "pdhg" : settings.text("solver"),
                           strength, proof.objective, proof.gap, proof.iterations, proof.converged});
 
   write_labels(context, scores, part, where, part.labels(solution.values));
@@ -236,9 +237,10 @@ Stage smooth_stage() {
               where_option(),
               {.name = "solver",
                .kind = Kind::choice,
-               .help = "The method.",
+               .help = "The method. With auto, pdhg, finished by the reduced problem of cut "
+                       "pursuit where that is sooner.",
                .fallback = "auto",
-               .words = {"auto", "pdhg"}},
+               .words = {"auto", "pdhg", "cut_pursuit", "pfdr"}},
               {.name = "tolerance",
                .kind = Kind::number,
                .help = "The relative duality gap at which to stop.",

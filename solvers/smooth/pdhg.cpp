@@ -209,9 +209,7 @@ Pdhg::Pdhg(const Graph& graph, const Problem& problem, const Goal& goal)
       goal_(goal),
       schedule_(graph),
       unit_(typical_mass(problem)),
-      mean_capacity_(problem.strength * mean_weight(graph) / unit_) {
-  start(false);
-}
+      mean_capacity_(problem.strength * mean_weight(graph) / unit_) {}
 
 Pdhg::~Pdhg() = default;
 
@@ -234,8 +232,8 @@ void Pdhg::start(bool precise) {
   tau_ = kFirstTau / mean_capacity_;
 }
 
-Estimate Pdhg::advance(std::size_t limit, const Monitor& monitor) {
-  if (wants_precision_ && !precise_) start(true);
+void Pdhg::advance(std::size_t limit, const Monitor& monitor) {
+  if (iterates_ == nullptr || (wants_precision_ && !precise_)) start(wants_precision_);
   const std::size_t count = std::min(10 + age_ / 40, limit - iterations_);
   tau_ = std::clamp(tau_, kLeastTravel / static_cast<double>(age_ + 10), kLongestTau);
   iterates_->iterate(count, tau_, monitor);
@@ -253,11 +251,42 @@ Estimate Pdhg::advance(std::size_t limit, const Monitor& monitor) {
   const double noise = kSingleNoise * (static_cast<double>(graph_.vertex_count()) +
                                        mean_capacity_ * static_cast<double>(graph_.edge_count()));
   wants_precision_ = goal_.slack(objective) < unit_ * noise;
-  return {objective, objective - unit_ * (terms.vertex_gap + terms.edge_gap)};
+  estimate_ = {objective, unit_ * (terms.vertex_gap + terms.edge_gap)};
 }
 
-Buffer<double> Pdhg::values() const { return iterates_->values(); }
+void Pdhg::raise_bound() { bound_ = std::max(bound_, lower_bound(problem_, iterates_->outflow())); }
 
-double Pdhg::bound() const { return lower_bound(problem_, iterates_->outflow()); }
+Result Pdhg::descend(std::size_t limit, const Monitor& monitor) {
+  // A certificate costs several iterations, so each one that fails makes the next wait longer.
+  for (double caution = 1;;) {
+    advance(limit, monitor);
+    const auto [estimated, excess] = estimate_;
+    if (iterations_ < limit && caution * excess > goal_.slack(estimated)) {
+      monitor.iterate({iterations_, estimated, relative_gap(excess, estimated)});
+      continue;
+    }
+    raise_bound();
+    Result result{iterates_->values(), {}};
+    result.certificate =
+        goal_.certify(objective(graph_, problem_, result.values), bound_, iterations_);
+    monitor.iterate({iterations_, result.certificate.objective, result.certificate.gap});
+    if (iterations_ == limit || result.certificate.converged) return result;
+    caution *= 1.1;
+  }
+}
+
+bool Pdhg::prove(double objective, std::size_t count, const Monitor& monitor) {
+  const double needed = objective - goal_.slack(objective);
+  for (const std::size_t limit = iterations_ + count; bound_ < needed && iterations_ < limit;) {
+    // No bound gets above the objective of another point.
+    if (iterations_ > 0 && estimate_.objective < needed) break;
+    advance(limit, monitor);
+    if (iterations_ == limit || estimate_.objective < needed ||
+        estimate_.objective - estimate_.excess >= needed) {
+      raise_bound();
+    }
+  }
+  return bound_ >= needed;
+}
 
 }  // namespace cloudcut::smooth

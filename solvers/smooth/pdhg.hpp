@@ -16,32 +16,38 @@
 
 namespace cloudcut::smooth {
 
-/// Measured in the precision of the iterates, so it proves nothing.
-struct Estimate {
-  double objective = 0;
-  double bound = 0;
-};
-
-/// The iterates are single precision for as long as that can meet the goal. The graph's layout is
-/// not used, and all three arguments must outlive the object.
+/// The iterates are single precision for as long as that can meet the goal. What is returned is
+/// always worked out in double precision.
 class Pdhg {
  public:
+  /// The graph's layout is not used, and all three arguments must outlive the object.
   Pdhg(const Graph& graph, const Problem& problem, const Goal& goal);
   ~Pdhg();
 
-  /// Takes a few iterations, but none beyond the limit, which must not have been reached.
-  Estimate advance(std::size_t limit, const Monitor& monitor);
+  /// Iterates until the goal is met, or until iterations() reaches the limit, which is above it.
+  Result descend(std::size_t limit, const Monitor& monitor);
+
+  /// For a point that was found some other way: takes up to `count` iterations to prove that its
+  /// objective meets the goal, and says whether it does.
+  bool prove(double objective, std::size_t count, const Monitor& monitor);
 
   std::size_t iterations() const { return iterations_; }
-  /// x, put on the simplex in double precision.
-  Buffer<double> values() const;
-  /// The lower bound that the flow proves, worked out in double precision.
-  double bound() const;
+  /// The highest that the flows have proven so far.
+  double bound() const { return bound_; }
 
   class Iterates;
 
  private:
+  /// Measured in the precision of the iterates, so it proves nothing.
+  struct Estimate {
+    double objective = 0;
+    double excess = HUGE_VAL;  ///< over the bound
+  };
+
   void start(bool precise);
+  /// Takes a few iterations, measures, and steers tau.
+  void advance(std::size_t limit, const Monitor& monitor);
+  void raise_bound();
 
   const Graph& graph_;
   const Problem& problem_;
@@ -53,6 +59,8 @@ class Pdhg {
   bool precise_ = false;
   bool wants_precision_ = false;
   double tau_ = 0;
+  Estimate estimate_;
+  double bound_ = -HUGE_VAL;
   std::size_t iterations_ = 0;
   std::size_t age_ = 0;  ///< of these iterates
 };

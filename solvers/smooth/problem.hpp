@@ -40,6 +40,12 @@ struct Problem {
   /// The kl loss is the sum of smoothed(y_k) log((y_k + offset()) / (x_k + offset())).
   double smoothed(double score) const { return (1 - smoothing) * (score + offset()); }
   double offset() const { return smoothing / (static_cast<double>(classes) * (1 - smoothing)); }
+
+  /// Of the loss, by one class's x.
+  double derivative(double x, double score) const {
+    if (loss == Loss::kl) return -smoothed(score) / (x + offset());
+    return loss == Loss::quadratic ? x - score : -score;
+  }
 };
 
 struct Result {

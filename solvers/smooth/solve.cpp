@@ -1,6 +1,9 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/smooth/pdhg.hpp>
+#include <cloudcut/solvers/smooth/pfdr.hpp>
+#include <cloudcut/solvers/smooth/pursuit.hpp>
+#include <cloudcut/solvers/smooth/reduced.hpp>
 #include <cloudcut/solvers/smooth/solve.hpp>
 
 #include <algorithm>
@@ -11,32 +14,46 @@ namespace {
 /// Values this close count as equal.
 constexpr double kTie = 1e-6;
 
-Result run_pdhg(const Graph& graph, const Problem& problem, const Goal& goal,
-                const Options& options) {
+/// `auto` first flattens after this many iterations, and again each time that they have doubled.
+constexpr std::size_t kFirstFlattening = 150;
+
+/// At a high strength PDHG soon has the regions and the bound, and then spends long on ironing out
+/// ripples, which the reduced problem of cut pursuit does at once. Its cuts would not pay: a round
+/// of them costs as much as a hundred iterations.
+Result descend_and_flatten(const Graph& graph, const Problem& problem, const Options& options) {
+  const Goal goal(problem, options.tolerance);
+  const std::size_t limit = options.max_iterations;
   Pdhg pdhg(graph, problem, goal);
-  double caution = 1;  // by how much the estimates have fallen short of the true gap
-  for (;;) {
-    const Estimate estimate = pdhg.advance(options.max_iterations, options.monitor);
-    const double excess = estimate.objective - estimate.bound;
-    const bool is_last = pdhg.iterations() == options.max_iterations;
-    if (!is_last && caution * excess > goal.slack(estimate.objective)) {
-      options.monitor.iterate(
-          {pdhg.iterations(), estimate.objective, relative_gap(excess, estimate.objective)});
-      continue;
+  for (std::size_t next = kFirstFlattening;; next = 2 * pdhg.iterations()) {
+    Result rough = pdhg.descend(std::min(next, limit), options.monitor);
+    if (rough.certificate.converged || pdhg.iterations() == limit) return rough;
+
+    Buffer<double> flat =
+        flatten(graph, problem, rough.values, options.tolerance / 4, options.monitor);
+    const double value = objective(graph, problem, flat);
+    if (value >= rough.certificate.objective) return pdhg.descend(limit, options.monitor);
+    const std::size_t spare = std::min(pdhg.iterations(), limit - pdhg.iterations());
+    if (pdhg.prove(value, spare, options.monitor) || pdhg.iterations() == limit) {
+      const Certificate certificate = goal.certify(value, pdhg.bound(), pdhg.iterations());
+      options.monitor.iterate({certificate.iterations, value, certificate.gap});
+      return {std::move(flat), certificate};
     }
-    Result result{pdhg.values(), {}};
-    result.certificate =
-        goal.certify(objective(graph, problem, result.values), pdhg.bound(), pdhg.iterations());
-    options.monitor.iterate(
-        {pdhg.iterations(), result.certificate.objective, result.certificate.gap});
-    if (is_last || result.certificate.converged) return result;
-    caution *= 1.1;
   }
 }
 
-Solution solve_in_order(const Graph& graph, const Problem& problem, const Options& options) {
-  const Goal goal(problem, options.tolerance);
-  return {run_pdhg(graph, problem, goal, options), Solver::pdhg};
+Result solve_in_order(const Graph& graph, const Problem& problem, const Options& options) {
+  if (options.solver == Solver::automatic) return descend_and_flatten(graph, problem, options);
+  if (options.solver == Solver::cut_pursuit) return pursue(graph, problem, options);
+  if (options.solver == Solver::pdhg) {
+    const Goal goal(problem, options.tolerance);
+    return Pdhg(graph, problem, goal).descend(options.max_iterations, options.monitor);
+  }
+  pfdr::State state{.values = separate_minimizers(problem), .scale = kFirstScale};
+  const Certificate certificate = minimize_by_pfdr(graph, problem, state,
+                                                   {.tolerance = options.tolerance,
+                                                    .max_iterations = options.max_iterations,
+                                                    .monitor = options.monitor});
+  return {std::move(state.values), certificate};
 }
 
 /// With no flow, the bound is the sum of the least losses.
@@ -50,11 +67,10 @@ Result solve_separately(const Graph& graph, const Problem& problem, const Option
 
 }  // namespace
 
-Solution solve(const Graph& graph, const Problem& problem, const Options& options) {
+Result solve(const Graph& graph, const Problem& problem, const Options& options) {
   validate(graph, problem);
   if (problem.strength == 0 || problem.classes == 1 || mean_weight(graph) == 0) {
-    return {solve_separately(graph, problem, options),
-            options.solver == Solver::automatic ? Solver::pdhg : options.solver};
+    return solve_separately(graph, problem, options);
   }
   options.monitor.begin("smoothing", 0);
   const Buffer<double> scores = to_order(graph, problem.scores, problem.classes);
@@ -62,9 +78,9 @@ Solution solve(const Graph& graph, const Problem& problem, const Options& option
   Problem ordered = problem;
   ordered.scores = scores;
   ordered.masses = masses;
-  Solution solution = solve_in_order(in_order(graph), ordered, options);
-  solution.values = to_rows(graph, solution.values, problem.classes);
-  return solution;
+  Result result = solve_in_order(in_order(graph), ordered, options);
+  result.values = to_rows(graph, result.values, problem.classes);
+  return result;
 }
 
 Buffer<std::int32_t> best_classes(const Problem& problem, std::span<const double> values) {

@@ -5,35 +5,25 @@
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/solvers/smooth/problem.hpp>
 
-#include <array>
 #include <cstdint>
-#include <optional>
-#include <string_view>
 
 namespace cloudcut::smooth {
 
+/// `automatic` is PDHG, with the reduced problem of cut pursuit to finish where that is slow.
 enum class Solver { automatic, pdhg, cut_pursuit, pfdr };
-
-inline constexpr std::array<std::string_view, 4> kSolverNames{"auto", "pdhg", "cut_pursuit",
-                                                              "pfdr"};
 
 struct Options {
   Solver solver = Solver::automatic;
   /// The gap at which to stop.
   double tolerance = 1e-3;
-  /// Of cut pursuit, its rounds.
+  /// At least 1. Of cut pursuit, its rounds.
   std::size_t max_iterations = 100'000;
   /// The paper's balancing of large components in cut pursuit.
   bool balance = true;
   Monitor monitor{};
 };
 
-struct Solution : Result {
-  /// The one that found the values; never `automatic`.
-  Solver solver = Solver::pdhg;
-};
-
-Solution solve(const Graph& graph, const Problem& problem, const Options& options = {});
+Result solve(const Graph& graph, const Problem& problem, const Options& options = {});
 
 /// The class with the highest value at each vertex, and among equals the one with the highest
 /// score. It is -1 where a vertex has no mass and has learnt nothing from its neighbours.

@@ -3,6 +3,8 @@
 #include <cloudcut/solvers/smooth/solve.hpp>
 #include <cloudcut/solvers/smooth/strength.hpp>
 
+#include <array>
+
 namespace cloudcut::smooth {
 namespace {
 
@@ -15,11 +17,10 @@ double accuracy_at(const Graph& graph, const Problem& problem, std::span<const s
                    const Monitor& monitor) {
   // Labels settle long before the values do. The linear loss has a large constant in its objective.
   Muted muted(monitor);
-  const Solution solution = solve(graph, problem,
-                                  {.solver = Solver::pdhg,
-                                   .tolerance = problem.loss == Loss::linear ? 1e-3 : 1e-2,
-                                   .max_iterations = 300,
-                                   .monitor = Monitor(muted)});
+  const Result solution = solve(graph, problem,
+                                {.tolerance = problem.loss == Loss::linear ? 1e-3 : 1e-2,
+                                 .max_iterations = 300,
+                                 .monitor = Monitor(muted)});
   const Buffer<std::int32_t> found = best_classes(problem, solution.values);
   const auto is_known = [&](std::size_t v) { return truth[v] >= 0 ? 1.0 : 0.0; };
   const auto is_right = [&](std::size_t v) { return truth[v] == found[v] ? is_known(v) : 0.0; };
