@@ -42,6 +42,9 @@ std::span<const Shortcut> shortcuts() {
         {"knn", "k", "10"},
         {"knn", "weights", "local_scaling"},
         {"drop", "columns", "cluster_features", true}}},
+      {"segment",
+       "Partition a cloud into superpoints, by its shape or by any columns",
+       {"read", "knn", "segment", "write"}},
       {"convert", "Write a file in another format", {"read", "write"}},
       {"info", "Show a file's rows, columns, ranges and coordinate system", {"read"}},
   };

@@ -55,7 +55,8 @@ class Loop {
       balance = balance && !stalled && progress > kGoodProgress * std::abs(objective);
 
       bool stuck = stalled && conclusive(last);
-      if (!stuck || options_.confirm) {
+      const bool is_last = certificate.iterations + 1 >= options_.max_iterations;
+      if (!(stuck || is_last) || options_.confirm) {
         last = refine(balance, stalled);
         if (!last.split && !conclusive(last)) last = refine(balance = false, true);
         stuck = stuck || !last.split;
