@@ -10,19 +10,21 @@
 namespace cloudcut::report {
 namespace {
 
-constexpr double kBins = 72;
+constexpr double kValueBins = 72;
+/// Total variation moves lone points by multiples of the strength, which finer bins show as spikes.
+constexpr double kStepBins = 17;
 constexpr std::size_t kMostTableRows = 10;
 
 /// Equal bins over nearly all values. Whole numbers get whole bins, which would otherwise comb.
 class Bins {
  public:
-  explicit Bins(const std::vector<double>& values) {
+  Bins(const std::vector<double>& values, double most) {
     const Interval range = central_interval(values, 0.002);
     const auto has_fraction = [](double x) { return x > std::floor(x); };
     const bool are_whole = std::ranges::none_of(values, has_fraction);
     const double length = range.high - range.low;
     low_ = are_whole ? std::ceil(range.low) - 0.5 : range.low;
-    width_ = are_whole ? std::ceil((length + 1) / kBins) : length / kBins;
+    width_ = are_whole ? std::ceil((length + 1) / most) : length / most;
     count_ = 1 + static_cast<std::size_t>((range.high - low_) / width_);
   }
 
@@ -56,23 +58,23 @@ std::string histograms(const Comparison& comparison) {
   const std::string name = is_colour ? "red, green and blue" : escaped(after.layer.name, 60);
   Chart values{"Histogram", "", {name}, {"% of values"}};
   if (!comparison.is_comparable()) {
-    values.series = {Bins(after.values).outline("", after.values, false)};
+    values.series = {Bins(after.values, kValueBins).outline("", after.values, false)};
     return chart_html(values);
   }
-  const Bins bins(comparison.before()->values);
-  values.caption = "Noise smears the peaks. Once it is gone, each kind of surface has its own.";
+  const Bins bins(comparison.before()->values, kValueBins);
+  values.caption = "Noise smears the peaks, so they should be narrower afterwards.";
   values.series = {bins.outline("before", comparison.before()->values, true),
                    bins.outline("after", after.values, false)};
 
   std::vector<double> steps = after.values;
   for (std::size_t i = 0; i < steps.size(); ++i) steps[i] -= comparison.before()->values[i];
   return chart_html(values) +
-         chart_html({"What was removed",
-                     "Pure noise makes one peak at 0, and a difference picture with no shapes in "
-                     "it. Shapes there mean that detail went too.",
+         chart_html({"How far values moved",
+                     "Noise makes one hump around 0. If the Difference picture shows the shapes of "
+                     "objects, detail went too: lower the strength.",
                      {"after − before"},
                      {"% of values"},
-                     {Bins(steps).outline("", steps, false)}});
+                     {Bins(steps, kStepBins).outline("", steps, false)}});
 }
 
 struct Bar {

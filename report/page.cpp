@@ -92,17 +92,34 @@ std::string fact(std::string_view value, std::string_view meaning) {
 }
 
 std::string change_facts(const Comparison& comparison) {
-  std::string html = fact(grouped(comparison.sample().total()), "rows");
+  const Space space = comparison.sample().space();
+  std::string html = fact(grouped(comparison.sample().total()), space == Space::cloud   ? "points"
+                                                                : space == Space::image ? "pixels"
+                                                                                        : "rows");
+  const bool has_labels = comparison.after().layer.meaning == Meaning::labels;
   const Tally& tally = comparison.tally();
   const auto compared = static_cast<double>(tally.compared);
-  if (tally.filled > 0) html += fact(grouped(tally.filled), "had no value, and got one");
+  if (tally.filled > 0) {
+    html +=
+        fact(grouped(tally.filled), has_labels ? "were given a label" : "missing values filled in");
+  }
   if (tally.compared == 0) return html;
-  if (comparison.after().layer.meaning != Meaning::labels) {
+  if (!has_labels) {
     return html + fact(rounded(std::sqrt(tally.squares / compared)), "typical change (RMS)");
   }
   if (tally.filled > 0 && tally.changed == 0) return html;
   return html + fact(percent(static_cast<double>(tally.changed), compared),
-                     fmt::format("changed class: {} rows", grouped(tally.changed)));
+                     fmt::format("changed class ({})", grouped(tally.changed)));
+}
+
+std::string verdict(bool has_converged, const Value* gap) {
+  const char* word = has_converged ? "Converged" : "Stopped short";
+  if (gap == nullptr || !gap->is<double>()) {
+    return fact(word, has_converged ? "the result has settled" : "the result was still changing");
+  }
+  if (has_converged && gap->as<double>() < 1e-12) return fact("Optimal", "proven, up to rounding");
+  return fact(word, fmt::format("proven within {}% of the lowest cost",
+                                rounded(100 * gap->as<double>(), 2)));
 }
 
 std::string facts(const StageStory& stage) {
@@ -114,14 +131,10 @@ std::string facts(const StageStory& stage) {
                  stage.trials.empty() ? "strength" : "strength, chosen from the data");
   }
   if (const Value* parts = keys.find("components"); parts != nullptr && !parts->is_null()) {
-    html += fact(shown(*parts), "regions of one value");
+    html += fact(shown(*parts), "regions, each of one value");
   }
   if (const Value* done = keys.find("converged"); done != nullptr && done->is<bool>()) {
-    const Value* gap = keys.find("gap");
-    html += fact(done->as<bool>() ? "Converged" : "Stopped short",
-                 gap != nullptr && gap->is<double>()
-                     ? fmt::format("within {} of the optimum", rounded(gap->as<double>(), 2))
-                     : "no bound on the optimum is known");
+    html += verdict(done->as<bool>(), keys.find("gap"));
   }
   return html.empty() ? "" : R"(<div class="facts">)" + html + "</div>";
 }

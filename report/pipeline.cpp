@@ -12,9 +12,9 @@ namespace {
 constexpr std::size_t kMostDrawn = 100;
 constexpr std::size_t kMostTableBytes = 300'000;
 // A box, and the distances from one to the next.
-constexpr std::size_t kBoxWidth = 116;
+constexpr std::size_t kBoxWidth = 128;
 constexpr std::size_t kBoxHeight = 54;
-constexpr std::size_t kAcross = 146;
+constexpr std::size_t kAcross = 158;
 constexpr std::size_t kDown = 72;
 
 struct Cell {
@@ -80,7 +80,7 @@ std::string drawing(const Story& story, double longest) {
         stage.was_stopped     ? " stopped"
         : stage.finished == 0 ? " idle"
                               : "",
-        x, y, kBoxWidth, kBoxHeight, escaped(story.dag.nodes[i].id, 13), time_of(stage),
+        x, y, kBoxWidth, kBoxHeight, escaped(story.dag.nodes[i].id, 14), time_of(stage),
         (kBoxWidth - 20) * stage.seconds / longest);
   }
   return fmt::format(
@@ -97,6 +97,7 @@ std::string table_row(const Node& node, const StageStory& stage) {
     if (!is_one && node.settings.texts("path").size() > 1) details += " and more";
   }
   for (const auto& [key, value] : stage.keys) {
+    if (value.is_null()) continue;
     details +=
         fmt::format(R"( <span class="pair">{} <b>{}</b></span>)", escaped(key), shown(value));
   }
@@ -128,7 +129,7 @@ std::string pipeline_html(const Story& story) {
   }
   return (story.stages.size() <= kMostDrawn ? drawing(story, longest) : "") +
          R"(<table class="stages"><tr><th>stage<th class="number">rows<th class="number">time)"
-         "<th>what it found" +
+         "<th>details" +
          rows + "</table>";
 }
 

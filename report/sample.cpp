@@ -75,7 +75,7 @@ void Sample::add(const Frame& frame, std::span<const LayerReader> readers) {
 
   std::vector<Column> columns;
   for (const std::string& name : place_columns_) columns.push_back(frame.at(name));
-  Random random(frame.rows());
+  Random random(total_);
   for (std::size_t row = 0; row < frame.rows(); ++row) {
     const double key = random.uniform();
     if (key >= share) continue;

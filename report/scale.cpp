@@ -34,7 +34,7 @@ struct AsprsClass {
   std::string_view name;
   Colour colour;
 };
-constexpr std::array<AsprsClass, 12> kAsprs = {{{0, "never classified", rgb(0x8d99ae)},
+constexpr std::array<AsprsClass, 16> kAsprs = {{{0, "never classified", rgb(0x8d99ae)},
                                                 {1, "unclassified", rgb(0x9b7fd1)},
                                                 {2, "ground", rgb(0xd2a86a)},
                                                 {3, "low vegetation", rgb(0xb5dc6e)},
@@ -45,7 +45,11 @@ constexpr std::array<AsprsClass, 12> kAsprs = {{{0, "never classified", rgb(0x8d
                                                 {9, "water", rgb(0x2f7fe8)},
                                                 {10, "rail", rgb(0x7a4a2c)},
                                                 {11, "road", rgb(0x4d5563)},
-                                                {17, "bridge deck", rgb(0xf5d327)}}};
+                                                {13, "guard wire", rgb(0x17becf)},
+                                                {14, "wire", rgb(0xf5c400)},
+                                                {15, "tower", rgb(0x8a1538)},
+                                                {17, "bridge deck", rgb(0x93b8f5)},
+                                                {18, "high noise", rgb(0xf7a1d8)}}};
 
 Colour interpolate(std::span<const Colour> stops, double share) {
   const double place = share * static_cast<double>(stops.size() - 1);

@@ -12,11 +12,13 @@ namespace {
 
 using Vector = std::array<double, 3>;
 
-/// The most height for a width, so that a picture fits a screen.
-constexpr double kTallest = 0.62;
-/// The share of points at each side that may fall outside, since strays would shrink the rest.
+/// The share of points at each side that may be strays.
 constexpr double kStrays = 0.0005;
+// As shares of the width.
 constexpr double kPadding = 0.02;
+constexpr double kLargestDisc = 0.007;
+/// A close view holds so few points that each has several pixels.
+constexpr double kPixelsPerClosePoint = 12;
 constexpr std::size_t kSpacingNeighbours = 6;
 
 /// The directions of right, up and towards the eye. The oblique view is from the south-west, turned
@@ -32,6 +34,60 @@ std::vector<double> along(std::span<const double> points, const Vector& directio
     places[i] = p[0] * direction[0] + p[1] * direction[1] + p[2] * direction[2];
   }
   return places;
+}
+
+/// The part of a plane that a canvas shows.
+struct Window {
+  double x;  ///< of the centre
+  double y;
+  double x_scale;  ///< pixels for a unit
+  double y_scale;
+  double width;
+  double height;
+};
+
+/// All finite places but strays, which would shrink the rest.
+Interval extent(const std::vector<double>& places) {
+  const Interval all = central_interval(places, 0);
+  const Interval most = central_interval(places, kStrays);
+  const double slack = 0.1 * (most.high - most.low);
+  return {all.low >= most.low - slack ? all.low : most.low,
+          all.high <= most.high + slack ? all.high : most.high};
+}
+
+Window whole_window(const std::vector<double>& xs, const std::vector<double>& ys, double width,
+                    double height, Space space) {
+  const auto [left, right] = extent(xs);
+  const auto [bottom, top] = extent(ys);
+  const double margins = 2 * kPadding * width;
+  double x_scale = (width - margins) / (right - left);
+  double y_scale = (height - margins) / (top - bottom);
+  // Two features of a table may have any units.
+  if (space == Space::cloud) x_scale = y_scale = std::min(x_scale, y_scale);
+  return {(left + right) / 2,
+          (bottom + top) / 2,
+          x_scale,
+          y_scale,
+          std::round(std::max(x_scale * (right - left) + margins, width / 3)),
+          std::round(std::max(y_scale * (top - bottom) + margins, height / 6))};
+}
+
+Window close_window(const std::vector<double>& xs, const std::vector<double>& ys, double width,
+                    double height) {
+  const auto median = [](const std::vector<double>& values) {
+    const auto [low, high] = central_interval(values, 0.49);
+    return (low + high) / 2;
+  };
+  const double x = median(xs);
+  const double y = median(ys);
+  std::vector<double> reaches(xs.size());
+  for (std::size_t i = 0; i < xs.size(); ++i) {
+    reaches[i] = std::max(std::abs(xs[i] - x) / width, std::abs(ys[i] - y) / height);
+  }
+  const double share = width * height / kPixelsPerClosePoint / static_cast<double>(xs.size());
+  const double reach = central_interval(std::move(reaches), std::min(share, 0.3)).low;
+  const double scale = reach > 1e-150 ? 0.5 / reach : 1;
+  return {x, y, scale, scale, width, height};
 }
 
 /// Covers the pixels within `radius` of (x, y) with a cone, so that each pixel of a surface goes to
@@ -115,13 +171,11 @@ void Scene::measure_spacing(const Monitor& monitor) {
   });
 }
 
-Canvas Scene::image_view(std::size_t width) const {
+Canvas Scene::image_view(std::size_t width, std::size_t height) const {
   const std::size_t across = sample_.image_width();
   const std::size_t down = sample_.size() / across;
-  const std::size_t longest = std::max(across, down);
-  const std::size_t side = std::min(width, longest);
-  Canvas canvas{std::max<std::size_t>(1, across * side / longest),
-                std::max<std::size_t>(1, down * side / longest)};
+  Canvas canvas{std::clamp<std::size_t>(across * height / down, 1, std::min(across, width)),
+                std::clamp<std::size_t>(down * width / across, 1, std::min(down, height))};
   for (std::size_t y = 0; y < canvas.height; ++y) {
     for (std::size_t x = 0; x < canvas.width; ++x) {
       canvas.rows.push_back(y * down / canvas.height * across + x * across / canvas.width);
@@ -130,37 +184,33 @@ Canvas Scene::image_view(std::size_t width) const {
   return canvas;
 }
 
-Canvas Scene::view(View view, std::size_t width) const {
-  if (sample_.space() == Space::image) return image_view(width);
-  const auto& axes = view == View::oblique && has_heights() ? kOblique : kTop;
+Canvas Scene::view(View view, std::size_t width, std::size_t height) const {
+  if (sample_.space() == Space::image) return image_view(width, height);
+  if (!has_heights()) view = View::top;
+  const auto& axes = view == View::top ? kTop : kOblique;
   const std::vector<double> xs = along(points_, axes[0]);
   const std::vector<double> ys = along(points_, axes[1]);
   const std::vector<double> zs = along(points_, axes[2]);
-  const Interval across = central_interval(xs, kStrays);
-  const Interval up = central_interval(ys, kStrays);
-  const double farthest = central_interval(zs, kStrays).low;
-
-  // Pixels for a unit of each axis. Two features of a table may have any units.
   const auto pixels = static_cast<double>(width);
-  const double padding = kPadding * pixels;
-  double x_scale = (pixels - 2 * padding) / (across.high - across.low);
-  double y_scale = (kTallest * pixels - 2 * padding) / (up.high - up.low);
-  if (sample_.space() == Space::cloud) x_scale = y_scale = std::min(x_scale, y_scale);
-  const double height = std::ceil(y_scale * (up.high - up.low) + 2 * padding);
-  Canvas canvas{.width = width, .height = static_cast<std::size_t>(height)};
-  canvas.extent = pixels / x_scale;
+  const Window window =
+      view == View::close
+          ? close_window(xs, ys, pixels, static_cast<double>(height))
+          : whole_window(xs, ys, pixels, static_cast<double>(height), sample_.space());
+  Canvas canvas{static_cast<std::size_t>(window.width), static_cast<std::size_t>(window.height)};
+  canvas.extent = window.width / window.x_scale;
   canvas.rows.assign(canvas.width * canvas.height, kNoIndex);
 
   std::vector<float> depths(canvas.rows.size(), -INFINITY);
-  const double dot = std::clamp(0.22 / std::sqrt(static_cast<double>(xs.size())), 0.001, 0.006);
+  const double farthest = central_interval(zs, kStrays).low;
+  const double dot = std::clamp(0.2 / std::sqrt(static_cast<double>(xs.size())), 0.001, 0.006);
   const Field& first = sample_.fields().front();
   for (Index i = 0; i < xs.size(); ++i) {
-    Vector at = {pixels / 2 + (xs[i] - (across.low + across.high) / 2) * x_scale,
-                 height / 2 - (ys[i] - (up.low + up.high) / 2) * y_scale,
-                 (zs[i] - farthest) * x_scale};
+    Vector at = {window.width / 2 + (xs[i] - window.x) * window.x_scale,
+                 window.height / 2 - (ys[i] - window.y) * window.y_scale,
+                 (zs[i] - farthest) * window.x_scale};
     double radius = dot * pixels;
     if (has_heights()) {
-      radius = std::min(radii_[i] * x_scale, 0.005 * pixels);
+      radius = std::min(radii_[i] * window.x_scale, kLargestDisc * pixels);
     } else {
       // Whole dots in a random order, and the few rows that have a label above the rest.
       const bool is_known = !std::isnan(first.values[i * first.layer.width()]);

@@ -8,8 +8,8 @@
 
 namespace cloudcut::report {
 
-/// Only a cloud with heights has an oblique view.
-enum class View { oblique, top };
+/// Only a cloud with heights has more than one. The close view is the middle of the oblique one.
+enum class View { oblique, top, close };
 
 struct Canvas {
   std::size_t width = 0;
@@ -33,11 +33,11 @@ class Scene {
     return sample_.space() == Space::features && sample_.dimensions() > 2;
   }
 
-  /// At most `width` pixels wide, and in proportion.
-  Canvas view(View view, std::size_t width) const;
+  /// As large as fits within these pixels. An image is not enlarged.
+  Canvas view(View view, std::size_t width, std::size_t height) const;
 
  private:
-  Canvas image_view(std::size_t width) const;
+  Canvas image_view(std::size_t width, std::size_t height) const;
   void project_features(const Monitor& monitor);
   void measure_spacing(const Monitor& monitor);
 

@@ -14,6 +14,14 @@ namespace {
 constexpr std::size_t kWidest = 1100;
 constexpr std::size_t kNarrowest = 32;
 
+/// The value that the style sheet knows, and the words on the button.
+using Choice = std::array<const char*, 2>;
+constexpr std::array<Choice, 2> kModes = {
+    {{"wipe", "Before and after"}, {"difference", "Difference"}}};
+/// In the order of View.
+constexpr std::array<Choice, 3> kViews = {
+    {{"oblique", "Oblique"}, {"top", "From above"}, {"close", "Close-up"}}};
+
 struct Picture {
   const Field* field = nullptr;
   Scale scale{};
@@ -65,14 +73,14 @@ std::string caption(const Sample& sample, const Scene& scene, View view, const C
   std::string text;
   const std::span<const std::string> columns = sample.place_columns();
   if (sample.space() == Space::cloud) {
-    text = fmt::format("Seen from {}. The picture spans {} units of x and y.",
+    text = fmt::format("{} from {}. The picture is {} wide, in the units of x and y.",
+                       view == View::close ? "The middle of the cloud, seen" : "Seen",
                        view == View::top ? "above, with y up" : "the west-south-west",
                        rounded(canvas.extent));
   } else if (scene.is_projected()) {
-    text = fmt::format(
-        "Each dot is a row, placed by the two principal components of its {} features. Groups that "
-        "overlap here may lie far apart in the others.",
-        grouped(sample.dimensions()));
+    text =
+        "Each dot is a row, placed along the two directions in which the features vary most. "
+        "Groups that overlap here may lie far apart in the others.";
   } else if (sample.space() == Space::features) {
     text = columns.size() == 2 ? fmt::format("Each dot is a row, with {} across and {} up.",
                                              code(columns[0]), code(columns[1]))
@@ -84,7 +92,7 @@ std::string caption(const Sample& sample, const Scene& scene, View view, const C
 }
 
 /// Buttons that set the attribute data-`key` of the viewer. The first is pressed.
-std::string buttons(std::string_view key, std::span<const std::array<const char*, 2>> choices) {
+std::string buttons(std::string_view key, std::span<const Choice> choices) {
   std::string html;
   for (const auto& [value, label] : choices) {
     html += fmt::format(R"(<button name="{}" value="{}" aria-pressed="{}">{}</button>)", key, value,
@@ -109,22 +117,20 @@ class Viewer {
   }
 
   std::string html(std::size_t width) const {
-    constexpr std::array<std::array<const char*, 2>, 2> kModes = {
-        {{"wipe", "Before and after"}, {"difference", "Difference"}}};
-    constexpr std::array<std::array<const char*, 2>, 2> kViews = {
-        {{"oblique", "Oblique"}, {"top", "From above"}}};
     std::string controls = difference_.field != nullptr ? buttons("mode", kModes) : "";
-    if (scene_.has_heights()) controls += buttons("view", kViews);
+    std::string views = view_html(View::top, width);
+    if (scene_.has_heights()) {
+      controls += buttons("view", kViews);
+      views += view_html(View::oblique, width) + view_html(View::close, width);
+    }
     return fmt::format(
-        R"(<div class="viewer" data-mode="wipe" data-view="{}"><div class="controls">{}</div>{}{}{}</div>)",
-        scene_.has_heights() ? "oblique" : "top", controls,
-        scene_.has_heights() ? view_html(View::oblique, width) : "", view_html(View::top, width),
-        legends());
+        R"(<div class="viewer" data-mode="wipe" data-view="{}"><div class="controls">{}</div>{}{}</div>)",
+        scene_.has_heights() ? "oblique" : "top", controls, views, legends());
   }
 
  private:
   std::string view_html(View view, std::size_t width) const {
-    const Canvas canvas = scene_.view(view, width);
+    const Canvas canvas = scene_.view(view, width, width * 5 / 8);
     const auto image = [&](const Picture& picture, const char* role, const char* mode) {
       if (picture.field == nullptr) return std::string();
       const std::string png =
@@ -145,7 +151,8 @@ class Viewer {
     return fmt::format(
         R"(<figure class="in-{}"><div class="picture{}" style="--aspect:{:.5f}">{}</div>)"
         "<figcaption>{}{}</figcaption></figure>",
-        view == View::top ? "top" : "oblique", sample.space() == Space::image ? " pixels" : "",
+        kViews.at(static_cast<std::size_t>(view))[0],
+        sample.space() == Space::image ? " pixels" : "",
         static_cast<double>(canvas.width) / static_cast<double>(canvas.height), layers, hint,
         caption(sample, scene_, view, canvas));
   }

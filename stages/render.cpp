@@ -56,18 +56,19 @@ Frame run(StageContext& context) {
   const Settings& settings = context.settings;
   const Frame& frame = context.input();
   const std::vector<Layer> layers = layers_of(frame, settings);
-  const auto width = static_cast<std::size_t>(settings.integer("width"));
+  const auto size = static_cast<std::size_t>(settings.integer("size"));
   LabelNames names;
   std::vector<LayerReader> readers;
   readers.reserve(layers.size());
   for (const Layer& layer : layers) readers.emplace_back(layer, frame, names);
-  Sample sample(frame, layers, {}, kRowsPerPixel * width * width);
+  Sample sample(frame, layers, {}, kRowsPerPixel * size * size);
   if (sample.space() == Space::nowhere) {
     throw DataError({frame.metadata().path},
                     "nothing places a row in a picture: it takes x and y, or two features");
   }
   sample.add(frame, readers);
-  const Canvas canvas = Scene(sample, context.monitor).view(settings.choice<View>("view"), width);
+  const Canvas canvas =
+      Scene(sample, context.monitor).view(settings.choice<View>("view"), size, size);
 
   image::Raster sheet{
       .height = canvas.height, .width = canvas.width * layers.size(), .channels = 3};
@@ -106,12 +107,12 @@ Stage render_stage() {
                        "green and blue. By default the colours, else intensity, labels or z."},
               {.name = "view",
                .kind = Kind::choice,
-               .help = "From where a cloud is seen.",
+               .help = "From where a cloud is seen. `close` is the middle of the oblique view.",
                .fallback = "oblique",
-               .words = {"oblique", "top"}},
-              {.name = "width",
+               .words = {"oblique", "top", "close"}},
+              {.name = "size",
                .kind = Kind::integer,
-               .help = "Of each panel. For an image, the most that its longer side may have.",
+               .help = "The longer side of each panel. An image is never enlarged.",
                .fallback = "1200",
                .range = between(16, 4096),
                .unit = "pixels"},
