@@ -6,13 +6,10 @@
 #include <cmath>
 
 namespace cloudcut {
-namespace {
 
 double sparsity_of(const Settings& settings) {
   return settings.optional_number("sparsity").value_or(settings.has("sparsity_weights") ? 1 : 0);
 }
-
-}  // namespace
 
 Option sparsity_option(const std::string& unit) {
   return {.name = "sparsity",

@@ -12,6 +12,9 @@ Option sparsity_weights_option();
 Option lower_option();
 Option upper_option();
 
+/// `sparsity`, with its default.
+double sparsity_of(const Settings& settings);
+
 /// Rejects bounds with nothing between them.
 void check_penalty(const Settings& settings);
 
