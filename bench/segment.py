@@ -1,7 +1,8 @@
 """Segmentation beside pycut-pursuit's cp_d0_dist, on the same graph, shape features and threads.
 
 The script computes both energies from the labels alone, with each segment at its mean. The peer
-runs at its defaults, and with the damped splits that reach lower energies.
+runs at its defaults. On all but the largest cloud, where it is slow, it also runs with damped splits,
+which reach lower energies.
 """
 
 import tempfile
@@ -15,7 +16,7 @@ from common import THREADS, best_time, data_path, print_table, run_stages, stage
 from numpy.typing import NDArray
 
 CLOUDS = ["autzen.laz", "lone_star_tls.laz", "ign_rural_698k.laz"]
-STRENGTHS = [0.03, 0.3]
+STRENGTHS = [0.05, 0.5]
 SHAPE = ["linearity", "planarity", "scattering", "verticality"]
 PEER_SETTINGS: dict[str, dict[str, Any]] = {"default": {}, "damped": {"split_damp_ratio": 0.7}}
 
@@ -85,6 +86,8 @@ def rows(folder: Path) -> Iterator[list[object]]:
             seconds, labels = run_ours(folder, strength)
             energy = problem.energy(labels, strength)
             for name, options in PEER_SETTINGS.items():
+                if options and cloud == CLOUDS[-1]:
+                    continue
                 peer_seconds, peer_labels = run_peer(problem, strength, options)
                 peer_energy = problem.energy(peer_labels, strength)
                 yield [

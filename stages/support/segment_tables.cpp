@@ -1,6 +1,7 @@
 #include <cloudcut/core/aggregate.hpp>
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/solvers/cut_pursuit/partition.hpp>
+#include <cloudcut/solvers/segment/layer.hpp>
 #include <cloudcut/stages/support/segment_tables.hpp>
 
 namespace cloudcut {
@@ -52,10 +53,13 @@ Frame adjacency_table(std::span<const Segmentation> levels, const Graph& graph) 
     const Graph reduced = partition_of(levels[l], graph).reduced;
     Integers lower(reduced.edge_count()), higher(lower.size());
     Buffer<double> weights(lower.size());
-    for (std::size_t e = 0; e < lower.size(); ++e) {
-      lower[e] = static_cast<std::int32_t>(reduced.edges()[e].u);
-      higher[e] = static_cast<std::int32_t>(reduced.edges()[e].v);
-      weights[e] = reduced.weight(e);
+    Buffer<Index> order = segment::each_alone(lower.size());
+    const std::span<const Edge> edges = reduced.edges();
+    std::ranges::sort(order, {}, [&](Index e) { return std::pair(edges[e].u, edges[e].v); });
+    for (std::size_t i = 0; i < order.size(); ++i) {
+      lower[i] = static_cast<std::int32_t>(edges[order[i]].u);
+      higher[i] = static_cast<std::int32_t>(edges[order[i]].v);
+      weights[i] = reduced.weight(order[i]);
     }
     Frame& table = tables.emplace_back(rows_of_level(l, lower.size()));
     table.add("segment", Column(std::move(lower)));

@@ -96,7 +96,7 @@ def test_the_tables_describe_the_segments(cloudcut):
             np.unique(ends[ends[:, 0] < ends[:, 1]], axis=0, return_counts=True)
         )
         found = np.column_stack([pairs[name] for name in ("segment", "neighbour", "weight")])
-        assert sorted(found[pairs["level"] == level].tolist()) == touching.tolist()
+        assert found[pairs["level"] == level].tolist() == touching.tolist()
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 65535])
