@@ -3,6 +3,7 @@
 #include <cloudcut/solvers/geometry/shape.hpp>
 #include <cloudcut/stages/support/position.hpp>
 #include <cloudcut/stages/support/shape_columns.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 #include <fmt/core.h>
 
@@ -84,6 +85,7 @@ Stage features_stage() {
               position_option(),
           },
       .tiling = Tiling::halo,
+      .streaming = &tiled::kFeatures,
       .check = check,
       .run = run,
   };

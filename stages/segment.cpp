@@ -5,6 +5,7 @@
 #include <cloudcut/stages/support/segment_columns.hpp>
 #include <cloudcut/stages/support/segment_tables.hpp>
 #include <cloudcut/stages/support/solver_keys.hpp>
+#include <cloudcut/stages/tiled/streamings.hpp>
 
 #include <fmt/format.h>
 
@@ -158,6 +159,7 @@ Stage segment_stage() {
           },
       .graph = GraphUse::needs,
       .tiling = Tiling::halo_and_statistics,
+      .streaming = &tiled::kSegment,
       .check = check,
       .run = run,
   };

@@ -118,8 +118,8 @@ class Prover {
     for (std::size_t row = 0; row < values.size(); ++row) {
       settled[row] = is_observed_[row] ? values[row] : NAN;
     }
-    const DenoiseResult filled = cut_pursuit::solve(*first_.frame.graph(), {settled, {}, tolerance_ * kSlight},
-                                                  {.monitor = unit_.monitor});
+    const DenoiseResult filled = cut_pursuit::solve(
+        *first_.frame.graph(), {settled, {}, tolerance_ * kSlight}, {.monitor = unit_.monitor});
     for (std::size_t row = 0; row < values.size(); ++row) {
       if (!is_observed_[row]) values[row] = filled.values[row];
     }
