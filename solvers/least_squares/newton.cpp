@@ -5,6 +5,9 @@ namespace cloudcut::least_squares {
 namespace {
 
 constexpr std::size_t kMostFree = 600;
+/// At a minimum no more values are free than A has rows, so a pass over this many more ties or pins
+/// as many. A step costs the cube of their number, and so the rest wait for a later pass.
+constexpr std::size_t kSurplus = 48;
 /// Bounds the multiplications that the Hessian takes.
 constexpr std::size_t kMostWork = 2'000'000'000;
 /// Each full step after the first mends what the ridge and rounding left.
@@ -23,6 +26,7 @@ class Face {
       low_.push_back(kinked && x[v] >= 0 ? std::max(problem.lower, 0.0) : problem.lower);
       high_.push_back(kinked && x[v] <= 0 ? std::min(problem.upper, 0.0) : problem.upper);
       if (!(low_[v] < x[v] && x[v] < high_[v])) continue;
+      if (++movable_ > problem.matrix.rows() + kSurplus) continue;
       slots_[v] = static_cast<Index>(free_.size());
       free_.push_back(v);
     }
@@ -37,9 +41,14 @@ class Face {
     }
   }
 
-  void descend(const Problem& problem, const Monitor& monitor) {
+  /// How many values were free at first, with those that have to wait.
+  std::size_t movable() const { return movable_; }
+  bool admitted_all() const { return movable_ == size_; }
+
+  /// False if it is too large to try.
+  bool descend(const Problem& problem, const Monitor& monitor) {
     size_ = free_.size();
-    if (size_ > kMostFree || size_ * problem.matrix.stored_entries() > kMostWork) return;
+    if (size_ > kMostFree || size_ * problem.matrix.stored_entries() > kMostWork) return false;
     hessian_ = problem.matrix.gram(free_);
     for (const Index v : free_) hessian(v, v) += problem.terms[v].mass;
     for (int full_steps = 0; full_steps < kFullSteps && !free_.empty();) {
@@ -47,6 +56,7 @@ class Face {
       full_steps += take(newton_step()) ? 1 : 0;
     }
     for (Index v = 0; v < x_.size(); ++v) x_[v] = x_[groups_.find(v)];
+    return true;
   }
 
  private:
@@ -121,19 +131,25 @@ class Face {
   Buffer<double> gradient_;
   Buffer<double> hessian_;
   std::size_t size_ = 0;
+  std::size_t movable_ = 0;
 };
 
 }  // namespace
 
-void descend_by_newton(const Graph& graph, const Problem& problem, std::span<double> x,
+bool descend_by_newton(const Graph& graph, const Problem& problem, std::span<double> x,
                        const Monitor& monitor) {
   const auto level = [&](std::size_t e) { return x[graph.edges()[e].u] == x[graph.edges()[e].v]; };
-  const cut_pursuit::Partition flats(graph, connected_components(graph, level));
-  const Problem tied = tie(problem, flats.members);
-  Buffer<double> values(flats.size());
-  for (std::size_t c = 0; c < values.size(); ++c) values[c] = x[flats.members[c][0]];
-  Face(flats.reduced, tied, values).descend(tied, monitor);
-  std::ranges::copy(expand(flats, values), x.begin());
+  for (std::size_t before = x.size() + 1;;) {
+    const cut_pursuit::Partition flats(graph, connected_components(graph, level));
+    const Problem tied = tie(problem, flats.members);
+    Buffer<double> values(flats.size());
+    for (std::size_t c = 0; c < values.size(); ++c) values[c] = x[flats.members[c][0]];
+    Face face(flats.reduced, tied, values);
+    if (face.movable() >= before || !face.descend(tied, monitor)) return false;
+    std::ranges::copy(expand(flats, values), x.begin());
+    if (face.admitted_all()) return true;
+    before = face.movable();
+  }
 }
 
 }  // namespace cloudcut::least_squares

@@ -56,7 +56,7 @@ class Pursuit final : public cut_pursuit::Problem {
     std::ranges::copy(state.values, values.begin());
     level_out(partition, reduced, values);
     if (!problem_.coupled()) return;
-    descend_by_newton(partition.reduced, reduced, values, monitor_);
+    polished_ = descend_by_newton(partition.reduced, reduced, values, monitor_);
     for (const double x : values) size_ = std::max(size_, std::abs(x));
   }
 
@@ -75,7 +75,7 @@ class Pursuit final : public cut_pursuit::Problem {
     const double now = objective(graph_, problem_, x_, misfit);
     // A reduced problem need not be solved much more finely than the rounds are advancing.
     const double progress = (std::exchange(objective_, now) - now) / now;
-    if (progress < kSharpening * precision_) sharpen();
+    if (!polished_ && progress < kSharpening * precision_) sharpen();
     return now;
   }
 
@@ -164,6 +164,7 @@ class Pursuit final : public cut_pursuit::Problem {
                           ? kFinePrecision
                           : kRoughPrecision;
   std::size_t iterations_ = kFirstIterations;
+  bool polished_ = false;
   double objective_ = kInfinity;
   Buffer<double> x_;
   Buffer<double> flow_;
