@@ -172,6 +172,11 @@ class Pursuit final : public cut_pursuit::Problem {
 }  // namespace
 
 Result pursue(const Graph& graph, const Problem& problem, const Options& options) {
+  Buffer<Index> leaders(graph.vertex_count());
+  parallel_for(leaders.size(), [&](std::size_t v) {
+    const std::span<const double> y = problem.scores_of(v);
+    leaders[v] = static_cast<Index>(std::ranges::max_element(y) - y.begin());
+  });
   Pursuit pursuit(graph, problem, options);
   const cut_pursuit::Result found =
       cut_pursuit::pursue(graph, problem.strength, pursuit,
@@ -180,6 +185,7 @@ Result pursue(const Graph& graph, const Problem& problem, const Options& options
                            .least_progress = kShareOfTolerance * options.tolerance,
                            .balance = options.balance,
                            .settled_within = options.tolerance,
+                           .start = leaders,
                            .monitor = options.monitor});
   return {expand(found.partition, found.values, problem.classes),
           pursuit.certify(found.certificate.iterations)};
