@@ -1,7 +1,7 @@
 #include "schema.hpp"
 
 #include "reference.hpp"
-#include <cloudcut/pipeline/config.hpp>
+#include <cloudcut/pipeline/dag.hpp>
 
 #include <nlohmann/json.hpp>
 
@@ -114,18 +114,24 @@ std::string pipeline_schema(std::span<const Stage> stages) {
   const Json vars = {{"description", "Values that ${name} stands for, and that --set changes."},
                      {"type", Json::array({"object", "null"})},
                      {"additionalProperties", any_of({defined("texts"), typed("null")})}};
+  Json tile_keys = map_of(tile_options());
+  tile_keys["type"] = "object";
+  const Json tiles = described("Streams through the inputs as one survey.",
+                               {tile_keys, typed("boolean"), defined("var"), typed("null")});
   Json stage_list = list_of(defined("stage"));
   stage_list["minItems"] = 1;
   stage_list["maxItems"] = kMaxStages;
-  const Json schema = {
-      {"$schema", "http://json-schema.org/draft-07/schema#"},
-      {"title", "cloudcut pipeline"},
-      {"type", "object"},
-      {"properties",
-       {{"version", {{"const", kConfigVersion}}}, {"vars", vars}, {"stages", stage_list}}},
-      {"required", Json::array({"stages"})},
-      {"additionalProperties", false},
-      {"definitions", definitions(stages)}};
+  const Json schema = {{"$schema", "http://json-schema.org/draft-07/schema#"},
+                       {"title", "cloudcut pipeline"},
+                       {"type", "object"},
+                       {"properties",
+                        {{"version", {{"const", kConfigVersion}}},
+                         {"vars", vars},
+                         {"tiles", tiles},
+                         {"stages", stage_list}}},
+                       {"required", Json::array({"stages"})},
+                       {"additionalProperties", false},
+                       {"definitions", definitions(stages)}};
   return schema.dump(2) + '\n';
 }
 

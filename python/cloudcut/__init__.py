@@ -11,7 +11,19 @@ from ._frame import Frame
 from ._graph import Graph
 from ._native import core as _native_module
 from ._run import run
-from ._stages import cluster, denoise, grid, knn, mincut, read, smooth, write
+from ._stages import (
+    cluster,
+    denoise,
+    features,
+    grid,
+    inverse,
+    knn,
+    mincut,
+    read,
+    segment,
+    smooth,
+    write,
+)
 
 __version__: str = _native_module.version
 
@@ -25,11 +37,14 @@ __all__ = [
     "Result",
     "cluster",
     "denoise",
+    "features",
     "grid",
+    "inverse",
     "knn",
     "mincut",
     "read",
     "run",
+    "segment",
     "smooth",
     "write",
 ]

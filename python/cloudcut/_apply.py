@@ -1,13 +1,17 @@
 """Running any stage on frames or on arrays."""
 
-from collections.abc import Mapping, Sequence
+import contextlib
+import os
+import re
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._columns import from_column, to_column
+from ._columns import from_column, to_column, to_numbers
 from ._errors import DataError
 from ._frame import Frame
 from ._graph import Graph
@@ -74,6 +78,29 @@ def add_arrays(frame: Frame, options: dict[str, Any], grid: tuple[int, ...], *na
     for name in names:
         if not isinstance(options.get(name), str | None):
             options[name] = add_column(frame, name, options[name], grid)
+
+
+@contextlib.contextmanager
+def as_files(**arrays: Any) -> Iterator[dict[str, str]]:
+    """Paths for options that take files, since their arrays are not one value for each row."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {}
+        for name, array in arrays.items():
+            if isinstance(array, str | os.PathLike):
+                paths[name] = os.fspath(array)
+            elif hasattr(array, "tocsr"):
+                from scipy import sparse
+
+                paths[name] = f"{folder}/{name}.npz"
+                sparse.save_npz(paths[name], array.tocsr(), compressed=False)
+            else:
+                paths[name] = f"{folder}/{name}.npy"
+                np.save(paths[name], to_numbers(name, array))
+        try:
+            yield paths
+        except DataError as error:
+            message = re.sub(re.escape(folder) + r"/(\w+)\.np[yz]", r"\1", str(error))
+            raise DataError(message) from None
 
 
 def solve(

@@ -34,6 +34,13 @@ def from_column(column: Any) -> NDArray[Any]:
     return array
 
 
+def to_numbers(name: str, values: ArrayLike) -> NDArray[Any]:
+    column = to_column(name, values)
+    if column.is_text():
+        raise DataError(f"'{name}' holds text where numbers are needed")
+    return from_column(column)
+
+
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array

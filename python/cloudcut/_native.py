@@ -9,7 +9,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._errors import CloudcutWarning, ConfigError
 
@@ -66,6 +66,20 @@ def thread_count(threads: int | None) -> int:
     if threads is not None and not 1 <= operator.index(threads) <= MAX_THREADS:
         raise ConfigError(f"`threads` takes an integer from 1 to {MAX_THREADS}, not {threads}")
     return int(threads or 0)
+
+
+class Launch(NamedTuple):
+    """How a pipeline is to run, as typed. An empty text leaves its setting out."""
+
+    threads: int
+    memory: str
+    resume: bool
+    shard: str
+    summary: str = ""
+    report: str = ""
+
+    def checked(self) -> Any:
+        return core.Launch.make(*self)
 
 
 def as_typed(value: Any) -> str | list[str]:

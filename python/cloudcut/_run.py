@@ -6,18 +6,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from ._errors import ConfigError, Error
-from ._native import as_typed, as_word, call, core, thread_count
+from ._native import Launch, as_typed, as_word, call, core, thread_count
 
 
 def run(
     config: str | os.PathLike[str] | Mapping[str, Any],
     vars: Mapping[str, Any] | None = None,
     *,
+    client: Any = None,
     threads: int | None = None,
     memory: int | str | None = None,
     resume: bool = False,
     shard: str | None = None,
     summary: str | os.PathLike[str] | None = None,
+    report: str | os.PathLike[str] | None = None,
 ) -> dict[str, Any]:
     """Runs a pipeline as `cloudcut run` does, and returns its summary.
 
@@ -30,6 +32,8 @@ def run(
         A pipeline file, or a dict of the same keys.
     vars
         What `--set` takes: values by the name of a var, or by "STAGE_ID.OPTION".
+    client
+        A distributed.Client, to run on its workers. `threads` and `memory` are then those of each.
     threads
         The most threads to use; by default all cores.
     memory
@@ -40,12 +44,33 @@ def run(
         "I/N" does part I of N, counted from 1.
     summary
         A file to write the summary to.
+    report
+        An HTML page to write about the run. With a `client` it has no pictures.
     """
     dag = dag_of(config, [assignment(name, value) for name, value in (vars or {}).items()])
-    launch = core.Launch.make(
-        thread_count(threads), as_word(memory), bool(resume), as_word(shard), as_word(summary)
+    launch = Launch(
+        thread_count(threads),
+        as_word(memory),
+        bool(resume),
+        as_word(shard),
+        as_word(summary),
+        as_word(report),
     )
-    return summary_of(call(core.launch, dag, launch))
+    if client is None:
+        outcome, fault = call(core.launch, dag, launch.checked()), None
+    else:
+        from ._dask import run_on
+
+        outcome, fault = run_on(client, dag, launch)
+    found: dict[str, Any] = json.loads(outcome.summary)
+    try:
+        if fault is not None:
+            raise fault
+        outcome.throw_if_failed()
+    except Error as error:
+        error.summary = found
+        raise
+    return found
 
 
 def assignment(name: str, value: Any) -> str:
@@ -61,13 +86,3 @@ def dag_of(config: str | os.PathLike[str] | Mapping[str, Any], assignments: list
     except (TypeError, ValueError) as error:
         raise ConfigError(f"the config is no pipeline: {error}") from None
     return core.Dag.parse(text, assignments)
-
-
-def summary_of(outcome: Any) -> dict[str, Any]:
-    summary: dict[str, Any] = json.loads(outcome.summary)
-    try:
-        outcome.throw_if_failed()
-    except Error as error:
-        error.summary = summary
-        raise
-    return summary

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-import operator
 import os
 from collections.abc import Mapping, Sequence
+from operator import index
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from ._apply import Result, add_arrays, apply, solve
-from ._columns import to_array
+from ._apply import Result, add_arrays, apply, as_files, solve
+from ._columns import from_column, to_array
 from ._declare import stage
 from ._errors import ConfigError
 from ._frame import Frame, has_names
 from ._graph import Graph
-from ._native import core
+from ._native import as_typed, core
 
 StrPath = str | os.PathLike[str]
 Columns = Mapping[str, ArrayLike]
@@ -47,7 +48,7 @@ def knn(points: ArrayLike | Columns, **options: Any) -> Graph:
 def grid(shape: Sequence[int], **options: Any) -> Graph:
     """`shape` is the extents, such as image.shape[:2]. On this graph, solvers take and return
     arrays of that shape as well as flat ones."""
-    extents = tuple(map(operator.index, shape))
+    extents = tuple(map(index, shape))
     if not extents or min(extents) < 1 or math.prod(extents) >= 2**31:
         raise ConfigError(f"a grid cannot have the shape {extents}")
     frame = Frame._wrap(core.Frame(math.prod(extents)))
@@ -55,10 +56,30 @@ def grid(shape: Sequence[int], **options: Any) -> Graph:
     return graph_of(apply("grid", frame, options, shape=extents)[0])
 
 
-@stage(hide=["column", *IN_FRAMES], arrays=["row_weights"])
+@stage(hide=[])
+def features(points: ArrayLike | Columns, **options: Any) -> dict[str, NDArray[Any]]:
+    """`points` is N x 3, or named columns such as a Frame. The result has the features by name."""
+    frame = frame_of(points, options, "position")
+    # A column of a feature's name would lend the result its type, so only the position stays.
+    position = as_typed(options.get("position")) or "x,y,z"
+    names = (
+        [name.strip() for name in position.split(",")] if isinstance(position, str) else position
+    )
+    frame = Frame({name: from_column(frame._native.at(name)) for name in names})
+    made = apply("features", frame, options)[0]
+    return {name: from_column(made._column(name)) for name in made if name not in frame}
+
+
+@stage(hide=["column", *IN_FRAMES], arrays=["row_weights", "sparsity_weights"])
 def denoise(values: ArrayLike, graph: Graph, **options: Any) -> Result:
     """`values` is y, a number or a vector for each row. The result's `values` is x, as float64."""
-    return solve("denoise", graph, options, data={"values": values}, arrays=["row_weights"])
+    return solve(
+        "denoise",
+        graph,
+        options,
+        data={"values": values},
+        arrays=["row_weights", "sparsity_weights"],
+    )
 
 
 @stage(hide=["column", "probabilities", *IN_FRAMES], arrays=["truth", "confidence"])
@@ -73,6 +94,27 @@ def smooth(scores: ArrayLike, graph: Graph, **options: Any) -> Result:
         arrays=["truth", "confidence"],
         outputs=["probabilities"],
     )
+
+
+@stage(hide=["columns", "output"])
+def segment(values: ArrayLike | Columns, graph: Graph, **options: Any) -> Result:
+    """`values` is y: a number or a vector for each row, or named columns such as `features` gives.
+    The result's `values` has each row's segment, and a last axis of levels for several strengths.
+    """
+    data = dict(Frame(values)) if has_names(values) else {"values": to_array("values", values)}
+    if np.size(options.get("column_weights")) > len(data) == 1:
+        (whole,) = data.values()
+        if whole.ndim > 1:
+            data = {f"values[{i}]": whole[..., i] for i in range(whole.shape[-1])}
+    return solve("segment", graph, options, data=data, named_by="columns")
+
+
+@stage(hide=["operator", "observations", "output"], arrays=["sparsity_weights"])
+def inverse(operator: Any, observations: ArrayLike, graph: Graph, **options: Any) -> Result:
+    """`operator` is A, with a row for each observation: an array, a SciPy sparse matrix or a file.
+    `observations` is y, as an array or a file. The result's `values` is x."""
+    with as_files(operator=operator, observations=observations) as paths:
+        return solve("inverse", graph, options | paths, data={}, arrays=["sparsity_weights"])
 
 
 @stage(hide=["labels", "confidence", *IN_FRAMES], arrays=["colours", "features"])

@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._apply import Result
 from ._frame import Frame
@@ -150,6 +150,36 @@ def grid(
         The most threads to use; by default all cores. The result is the same.
     """
 
+def features(
+    points: ArrayLike | Columns,
+    *,
+    compute: str | Sequence[str | int] = ["linearity", "planarity", "scattering", "verticality", "normals", "height"],
+    k: int = 20,
+    ground_window: float = 32.0,
+    position: str | Sequence[str | int] | None = None,
+    threads: int | None = None,
+) -> dict[str, NDArray[Any]]:
+    """Describes the shape of a cloud around each point, and its height above the ground. The last
+    coordinate points up. A row with no finite position gets NaN.
+
+    `points` is N x 3, or named columns such as a Frame. The result has the features by name.
+
+    Other Parameters
+    ----------------
+    compute : a list of names
+        The features to write, each to the column of its name. Normals go to normal_x, normal_y
+        and normal_z.
+    k : an integer from 2
+        The nearest neighbours that make up a point's surroundings.
+    ground_window : a number above 0 (the data's units)
+        The width of the widest object, such as a building, that is told from the ground. The
+        ground is found on cells of 1/32 of it.
+    position : a list of names
+        The columns that place a row. By default x, y and, if there is one, z.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
 def denoise(
     values: ArrayLike,
     graph: Graph,
@@ -158,14 +188,19 @@ def denoise(
     normalize: Literal["std", "none"] = "std",
     norm: Literal["l1", "euclidean"] = "l1",
     row_weights: ArrayLike | None = None,
-    solver: Literal["auto", "cut_pursuit", "pdhg"] = "auto",
+    sparsity: float | None = None,
+    sparsity_weights: ArrayLike | None = None,
+    lower: float | None = None,
+    upper: float | None = None,
+    solver: Literal["auto", "cut_pursuit", "pfdr", "pdhg"] = "auto",
     preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
     tolerance: float | None = None,
     max_iterations: int | None = None,
     threads: int | None = None,
 ) -> Result:
     """Removes noise from a column and keeps its edges. It minimizes 1/2 sum m (x - y)^2 + strength
-    TV(x) on the graph. A NaN is not observed, and takes its value from its neighbours.
+    TV(x) on the graph, on request with sparsity sum |x| and within bounds. A NaN is not
+    observed, and takes its value from its neighbours.
 
     `values` is y, a number or a vector for each row. The result's `values` is x, as float64.
 
@@ -182,7 +217,16 @@ def denoise(
         diagonal.
     row_weights : an array, in place of a name
         A column with the weight m of each row's data term. By default all are 1.
-    solver : one of auto, cut_pursuit, pdhg
+    sparsity : a number from 0 (the normalized column's units)
+        The weight of the sum of |x|, which sets small values to exactly 0. By default 0, or 1
+        with `sparsity_weights`.
+    sparsity_weights : an array, in place of a name
+        A column that multiplies `sparsity` row by row. By default all are 1.
+    lower : a number
+        The least value of the result, in its own units. By default there is none.
+    upper : a number
+        The greatest value of the result, in its own units. By default there is none.
+    solver : one of auto, cut_pursuit, pfdr, pdhg
         The method. With auto, cut pursuit, which is exact, unless `norm` or `preconditioner`
         asks for pdhg.
     preconditioner : one of auto, none, diagonal, chains, linear_forests, nested_forests, matroid
@@ -190,10 +234,11 @@ def denoise(
         iterations. `auto` takes the one measured fastest on graphs of this kind. `chains` needs
         a grid, and `matroid` a small graph.
     tolerance : a number from 0
-        The relative duality gap at which pdhg stops; by default 1e-6. Cut pursuit goes on to
-        the optimum, and counts as converged by default at 1e-9.
+        The relative duality gap at which pfdr and pdhg stop; by default 1e-6. Cut pursuit goes
+        on to the optimum, and counts as converged by default at 1e-9.
     max_iterations : an integer from 1
-        Stops the solver early. By default cut pursuit has no limit, and pdhg one of 100000.
+        Stops the solver early. By default cut pursuit has no limit, and the others one of
+        100000.
     threads : an integer from 1
         The most threads to use; by default all cores. The result is the same.
     """
@@ -209,7 +254,7 @@ def smooth(
     smoothing: float = 0.1,
     confidence: ArrayLike | None = None,
     frozen: ArrayLike | None = None,
-    solver: Literal["auto", "pdhg"] = "auto",
+    solver: Literal["auto", "pdhg", "cut_pursuit", "pfdr"] = "auto",
     tolerance: float = 0.001,
     max_iterations: int = 100000,
     threads: int | None = None,
@@ -241,12 +286,97 @@ def smooth(
         A column with the weight m of each row's loss. By default all are 1.
     frozen : a list of numbers from 0 to 2147483647
         Classes that neither lose nor gain a row. By default there are none.
-    solver : one of auto, pdhg
-        The method.
+    solver : one of auto, pdhg, cut_pursuit, pfdr
+        The method. With auto, pdhg, finished by the reduced problem of cut pursuit where that
+        is sooner.
     tolerance : a number from 0
         The relative duality gap at which to stop.
     max_iterations : an integer from 1
         Stops the solver early.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def segment(
+    values: ArrayLike | Columns,
+    graph: Graph,
+    *,
+    column_weights: ArrayLike | None = None,
+    strength: ArrayLike | None = None,
+    min_size: int = 1,
+    table: StrPath | None = None,
+    adjacency: StrPath | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Partitions the graph into connected segments of nearly constant value, such as superpoints.
+    It minimizes sum |x - y|^2 + strength * (the weight of the edges between segments). Segments
+    count from 0, and a row outside the graph gets -1.
+
+    `values` is y: a number or a vector for each row, or named columns such as `features` gives.
+    The result's `values` has each row's segment, and a last axis of levels for several strengths.
+
+    Other Parameters
+    ----------------
+    column_weights : a list of numbers from 0
+        A factor on each column's squared differences. By default all are 1.
+    strength : a list of numbers from 0 (the columns' units, squared)
+        The cost of an edge between segments. Several, ascending, give nested levels. By default
+        0.05 for the default shape columns, and for others their variance over the mean weight
+        of a row's edges.
+    min_size : an integer from 1
+        A segment with fewer rows joins a neighbour, if it has one.
+    table : a path
+        A file, such as a .csv or .npz, for a row per segment: level, segment, parent, size, and
+        the means of x, y, z and the columns. By default none.
+    adjacency : a path
+        A file for a row per pair of segments that touch: level, segment, neighbour and weight.
+        By default none.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def inverse(
+    operator: Any,
+    observations: ArrayLike,
+    graph: Graph,
+    *,
+    strength: float,
+    sparsity: float | None = None,
+    sparsity_weights: ArrayLike | None = None,
+    lower: float | None = None,
+    upper: float | None = None,
+    solver: Literal["auto", "cut_pursuit", "pfdr"] = "auto",
+    tolerance: float = 1e-06,
+    max_iterations: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Finds a value for each row from indirect, linear measurements. It minimizes 1/2 |y - A x|^2
+    + sparsity sum |x| + strength TV(x) on the graph, within bounds. `nonzero` counts the values
+    that are not 0.
+
+    `operator` is A, with a row for each observation: an array, a SciPy sparse matrix or a file.
+    `observations` is y, as an array or a file. The result's `values` is x.
+
+    Other Parameters
+    ----------------
+    strength : a number from 0
+        The weight of the total variation. Nothing is normalized, so it depends on the units of
+        A and y.
+    sparsity : a number from 0
+        The weight of the sum of |x|, which sets small values to exactly 0. By default 0, or 1
+        with `sparsity_weights`.
+    sparsity_weights : an array, in place of a name
+        A column that multiplies `sparsity` row by row. By default all are 1.
+    lower : a number
+        The least value of the result, in its own units. By default there is none.
+    upper : a number
+        The greatest value of the result, in its own units. By default there is none.
+    solver : one of auto, cut_pursuit, pfdr
+        The method. With auto, cut pursuit.
+    tolerance : a number from 0
+        The relative duality gap at which to stop.
+    max_iterations : an integer from 1
+        Stops the solver early. By default 1000 for cut pursuit, and 100000 for pfdr.
     threads : an integer from 1
         The most threads to use; by default all cores. The result is the same.
     """

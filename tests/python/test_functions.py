@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import cloudcut
 
@@ -35,6 +36,7 @@ def cases():
     yield "denoise", "column", "shade", {}
     yield "denoise", "column", "pair", {"strength": 0.2, "row_weights": "mass"}
     yield "smooth", "column", "scores", {"classes": [2, 5, 6], "confidence": "mass"}
+    yield "segment", "columns", "pair", {"strength": 0.1, "min_size": 5}
     yield "cluster", "labels", "few", {"method": "total_variation", "tolerance": 1e-2}
     yield "cluster", "labels", "few", {}
     yield "cluster", "labels", None, {"clusters": 2}
@@ -58,6 +60,35 @@ def test_a_solver_equals_its_stage(program, columns, graph, stage, option, colum
     assert result.values.dtype == values.dtype and np.array_equal(result.values, values)
     for key in expected.keys() - {"id", "type", "rows", "seconds", "warnings"}:
         assert getattr(result, key) == expected[key]
+
+
+def test_features_and_levels_of_segments_equal_their_stages(program, street, graph):
+    cloudcut.write("in.npz", street)
+    names, options = ["planarity", "height"], {"strength": [0.05, 1], "column_weights": [1, 0.1]}
+    program.run(
+        {"type": "read", "path": "in.npz"},
+        {"type": "features", "compute": names},
+        {"type": "knn"},
+        {"type": "segment", "columns": names, **options},
+        {"type": "write", "path": "out.npz"},
+    )
+    expected = np.load("out.npz")
+    found = cloudcut.features({**street, "height": np.zeros(street.rows, int)}, compute=names)
+    assert list(found) == names and all(np.array_equal(found[n], expected[n]) for n in names)
+    levels = np.column_stack([expected["segment"], expected["segment_2"]])
+    for values in (found, np.column_stack(list(found.values()))):
+        assert np.array_equal(cloudcut.segment(values, graph, **options).values, levels)
+
+
+def test_inverse_takes_arrays_sparse_matrices_and_files(program, chain):
+    """With A = 2 I this is denoising at a quarter of the strength, which has a closed form."""
+    operator, observations = 2 * np.eye(6), [0, 0, 0, 2, 2, 2]
+    np.save("a.npy", operator)
+    for given in (operator, sp.coo_array(operator), Path("a.npy")):
+        result = cloudcut.inverse(given, observations, chain, strength=1.2, tolerance=1e-10)
+        assert result.values == pytest.approx([0.1] * 3 + [0.9] * 3, abs=1e-4)
+    with pytest.raises(cloudcut.DataError, match="^operator: the operator is 6 by 5"):
+        cloudcut.inverse(operator[:, :5], observations, chain, strength=1)
 
 
 def test_read_solve_write_gives_the_bytes_of_the_shortcut(program):
@@ -91,6 +122,22 @@ def test_run_equals_the_command(program):
     Path("out.laz").unlink()
     cloudcut.run(summary["config"])
     assert Path("out.laz").read_bytes() == theirs
+
+
+def test_a_batch_with_a_bad_file_in_shards_and_resumed(program):
+    for name in "abc":
+        cloudcut.write(f"in/{name}.npz", {"x": [1, 2]})
+    Path("in/b.npz").write_text("not a zip file")
+    given = {"input": "in/*.npz", "output": "out/{name}.csv"}
+
+    def statuses(summary):
+        return {Path(entry["file"]).stem: entry["status"] for entry in summary["files"]}
+
+    assert statuses(cloudcut.run(COPY, given, shard="1/3")) == {"a": "done"}
+    with pytest.raises(cloudcut.DataError) as caught, pytest.warns(match="b.npz"):
+        cloudcut.run(COPY, given, resume=True, report="run.html")
+    assert statuses(caught.value.summary) == {"a": "skipped", "b": "failed", "c": "done"}
+    assert "<html" in Path("run.html").read_text()
 
 
 def test_vars_take_paths_and_lists(program):

@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import cloudcut
 
 SOURCE = Path(__file__).parents[2] / "python"
@@ -38,6 +40,14 @@ def test_a_type_checker_knows_the_keywords(tmp_path):
     errors = [json.loads(line) for line in done.stdout.splitlines()]
     found = [(error["line"], error["code"]) for error in errors if error["severity"] == "error"]
     assert found == [(5, "call-arg"), (6, "arg-type")], done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("name", ["denoise", "smooth", "segment", "inverse", "cluster", "mincut"])
+def test_every_column_that_a_solver_reads_can_be_an_array(name):
+    keywords = inspect.signature(getattr(cloudcut, name)).parameters
+    for option in cloudcut._core.stage(name).options:
+        if option.kind.name == "column" and option.name in keywords:
+            assert "ArrayLike" in keywords[option.name].annotation, option.name
 
 
 def test_help_shows_the_options_of_the_stage():
