@@ -3,29 +3,39 @@
 import argparse
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import ROOT, cloudcut, data_path, print_table, stage
 from cuts import PHOTOS, columns_of
 
 
-def row(photo: str, names: list[str], folder: Path) -> list[object]:
-    cells = []
-    for name in names:
-        settings = {
-            "input": data_path(f"images/{photo}.jpg"),
-            "scribbles": data_path(f"images/{photo}_scribbles.png"),
-            "output": folder / "regions.png",
-            "cluster.preconditioner": name,
-        }
-        flags = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
-        run = stage(cloudcut("run", ROOT / "configs" / "scribbles.yaml", *flags), "cluster")
-        cells.append(f"{run['iterations']} ({run['seconds']:.2f})")
+def segment(
+    config: str, photo: str, options: dict[str, object], folder: Path
+) -> tuple[float, dict[str, Any]]:
+    """Runs a file of configs/ with these options of `cluster`. Returns the Dice and the summary."""
+    settings = {
+        "input": data_path(f"images/{photo}.jpg"),
+        "scribbles": data_path(f"images/{photo}_scribbles.png"),
+        "output": folder / "regions.png",
+        **{f"cluster.{name}": value for name, value in options.items()},
+    }
+    flags = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+    summary = cloudcut("run", ROOT / "configs" / config, *flags)
 
     truth = columns_of(data_path(f"images/{photo}_truth.png"), folder)["intensity"]
     found = (columns_of(folder / "regions.png", folder)["label"] == 1)[truth != 128]
     wanted = truth[truth != 128] == 255
-    return [photo, run["rows"], *cells, 2 * np.sum(found & wanted) / (found.sum() + wanted.sum())]
+    return float(2 * np.sum(found & wanted) / (found.sum() + wanted.sum())), summary
+
+
+def row(photo: str, names: list[str], folder: Path) -> list[object]:
+    cells = []
+    for name in names:
+        dice, summary = segment("scribbles.yaml", photo, {"preconditioner": name}, folder)
+        run = stage(summary, "cluster")
+        cells.append(f"{run['iterations']} ({run['seconds']:.2f})")
+    return [photo, run["rows"], *cells, dice]
 
 
 def main() -> None:

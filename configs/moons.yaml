@@ -9,6 +9,7 @@ vars:
   output: out/moons.npz
 stages:
   - {type: read, path: "${input}"}
+  - {type: pca, dimensions: 50}
   - {id: graph, type: knn, k: 10, weights: local_scaling}
   - {id: spread, type: cluster}
   - {id: spread_score, type: evaluate, column: cluster}

@@ -1,5 +1,6 @@
 #include <cloudcut/datasets/classified_street.hpp>
 #include <cloudcut/datasets/datasets.hpp>
+#include <cloudcut/datasets/digits.hpp>
 #include <cloudcut/datasets/head.hpp>
 #include <cloudcut/datasets/moons.hpp>
 #include <cloudcut/datasets/networks.hpp>
@@ -31,6 +32,10 @@ std::span<const Dataset> datasets() {
        "Two concentric half rings in 2-dimensional `features`, with a `label` on 3% of the rows; "
        "`noise` is 0.",
        2000, generate_half_circles},
+      {"digits",
+       "Slanted seven-segment digits in 28 x 28 bytes of `features`, each with its `label`, as "
+       "MNIST is read; `noise` (0.1) is a share of the full scale.",
+       5000, generate_digits},
       {"scribbles",
        "A colour image of three regions, with strokes in `label` and 0 elsewhere; `noise` (0.08) "
        "is a share of the full scale. The rows are rounded down to fill it.",

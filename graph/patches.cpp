@@ -23,25 +23,26 @@ struct Pairs {
   std::size_t first_edge;
 };
 
-bool in_window(std::ptrdiff_t down, std::ptrdiff_t across, const PatchOptions& options) {
-  if (options.window == Window::box) return true;
+bool in_window(std::ptrdiff_t down, std::ptrdiff_t across, Window window, std::ptrdiff_t radius) {
+  if (window == Window::box) return true;
   if (down != 0 && across != 0 && down != across) return false;
-  std::size_t distance = std::max(down, across);
-  if (distance == options.radius) return true;
-  while (distance % 3 == 0) distance /= 3;
-  return distance == 1;
+  const std::ptrdiff_t distance = std::max(down, across);
+  while (radius > distance) radius = (radius + 1) / 3;
+  return distance == radius || distance == 1;
 }
 
 /// Half of the window, so that each pair comes once.
 std::vector<Pairs> pairs_of(std::ptrdiff_t height, std::ptrdiff_t width,
                             const PatchOptions& options) {
-  const auto radius = static_cast<std::ptrdiff_t>(options.radius);
+  const std::ptrdiff_t usual = options.window == Window::box ? 0 : std::min(height, width) / 16;
+  const auto radius =
+      static_cast<std::ptrdiff_t>(options.radius.value_or(std::max<std::ptrdiff_t>(3, usual)));
   const std::ptrdiff_t reach = std::min(radius, width - 1);
   std::vector<Pairs> all;
   std::size_t edges = 0;
   for (std::ptrdiff_t down = 0; down <= std::min(radius, height - 1); ++down) {
     for (std::ptrdiff_t right = down == 0 ? 1 : -reach; right <= reach; ++right) {
-      if (!in_window(down, std::abs(right), options)) continue;
+      if (!in_window(down, std::abs(right), options.window, radius)) continue;
       const std::size_t corner = right < 0 ? -right : 0;
       const std::size_t step = down * width + right;
       const std::size_t lines = height - down;

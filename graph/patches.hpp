@@ -12,13 +12,14 @@
 namespace cloudcut {
 
 enum class Window {
-  sparse,  ///< in eight directions, the pixels 1, 3, 9 ... steps away, and those at the radius
+  sparse,  ///< in eight directions, the pixels at the radius, a third of it, a ninth ... down to 1
   box,     ///< every pixel within the radius along both axes
 };
 
 struct PatchOptions {
   Window window = Window::sparse;
-  std::size_t radius = 9;
+  /// Nothing: 3, or for a sparse window a sixteenth of the shorter side if that is more.
+  std::optional<std::size_t> radius{};
   /// The side of a patch, odd. Its pixels count by a Gaussian whose deviation is a sixth of it.
   std::size_t patch = 3;
   /// Nothing: half the median distance between the patches of an edge.

@@ -22,12 +22,11 @@ Frame run(StageContext& context) {
     throw DataError({frame.metadata().path},
                     "there is no colour or intensity to compare; name `columns`");
   }
-  PatchOptions options{.window = settings.choice<Window>("window"),
-                       .patch = static_cast<std::size_t>(settings.integer("patch")),
-                       .bandwidth = settings.optional_number("bandwidth"),
-                       .monitor = context.monitor};
-  options.radius = settings.optional_integer("radius").value_or(
-      options.window == Window::box ? 3 : options.radius);
+  const PatchOptions options{.window = settings.choice<Window>("window"),
+                             .radius = settings.optional_integer("radius"),
+                             .patch = static_cast<std::size_t>(settings.integer("patch")),
+                             .bandwidth = settings.optional_number("bandwidth"),
+                             .monitor = context.monitor};
   const Column colours = frame.numbers(names);
   frame.set_graph(std::make_shared<const Graph>(
       patch_graph(colours.values<double>(), colours.width(), shape[0], shape[1], options)));
@@ -47,15 +46,15 @@ Stage patches_stage() {
           {
               {.name = "window",
                .kind = Kind::choice,
-               .help =
-                   "`box` is every pixel within the radius. `sparse` reaches farther with fewer "
-                   "edges: in eight directions, the pixels 1, 3, 9 ... steps away and those at "
-                   "the radius.",
+               .help = "`box` is every pixel within the radius. `sparse` reaches farther with "
+                       "fewer edges: in eight directions, the pixels at the radius, a third of it, "
+                       "a ninth, and so on down to 1.",
                .fallback = "sparse",
                .words = {"sparse", "box"}},
               {.name = "radius",
                .kind = Kind::integer,
-               .help = "How far the window reaches. By default 9 if it is sparse, and 3 for a box.",
+               .help = "How far the window reaches. By default 3, or for a sparse window a "
+                       "sixteenth of the shorter side if that is more.",
                .range = between(1, 1000),
                .unit = "pixels"},
               {.name = "patch",

@@ -30,3 +30,17 @@ target_link_libraries(fuzz_target PRIVATE cloudcut::io TBB::tbb)
 
 cloudcut_tests(pipeline)
 cloudcut_tests(stages)
+
+# The GPU's source once more, on Thrust's TBB device system, so that tests can run it anywhere.
+find_package(CUDAToolkit QUIET)
+find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${CUDAToolkit_INCLUDE_DIRS} PATH_SUFFIXES cccl)
+if(THRUST_INCLUDE_DIR)
+  set(thrust_source ${PROJECT_SOURCE_DIR}/solvers/ginzburg_landau/thrust_engine.cu)
+  add_library(thrust_on_tbb STATIC ${thrust_source})
+  set_source_files_properties(${thrust_source} PROPERTIES LANGUAGE CXX)
+  target_include_directories(thrust_on_tbb SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})
+  target_compile_definitions(thrust_on_tbb PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+  target_link_libraries(thrust_on_tbb PRIVATE cloudcut::solvers TBB::tbb)
+  target_link_libraries(solvers_tests PRIVATE thrust_on_tbb)
+  set_property(SOURCE solvers/ginzburg_landau_test.cpp PROPERTY COMPILE_DEFINITIONS HAS_THRUST)
+endif()

@@ -22,7 +22,6 @@ double total(const Numbers& numbers) {
 template <class Backend>
 Buffer<float> harmonic(const SlicedMatrix& matrix, std::size_t width, std::span<const float> known,
                        std::span<const float> free_rows, const Monitor& monitor) {
-  constexpr double kTolerance = 1e-4;
   Backend backend(matrix);
   const auto at = [](auto& array) { return Backend::pointer(array); };
   auto x = backend.upload(known);
@@ -36,19 +35,20 @@ Buffer<float> harmonic(const SlicedMatrix& matrix, std::size_t width, std::span<
   backend.map(width, kernels::Direction{at(x), at(p), at(residual), 0, 0});
 
   monitor.begin("spreading labels", 0);
-  const double goal = kTolerance * kTolerance * squares;
-  for (std::size_t step = 0; squares > goal && step < 2 * matrix.rows(); ++step) {
+  // A residual hides an error that grows with the root of the condition number, as the steps do.
+  const double goal = 0.05 * std::sqrt(squares);
+  for (std::size_t steps = 10; std::sqrt(squares) * steps > goal; ++steps) {
     monitor.advance(1);
     const double curvature =
         total(backend.multiply(width, at(p), kernels::Curvature{at(p), at(free), at(image)}));
-    if (!(curvature > 0)) break;
+    if (!(curvature > 0) || steps > 2 * matrix.padded_rows()) break;
     const auto alpha = static_cast<float>(squares / curvature);
     const double before = squares;
     squares = total(backend.map(width, kernels::Residual{at(residual), at(image), alpha}));
     const auto beta = static_cast<float>(squares / before);
     backend.map(width, kernels::Direction{at(x), at(p), at(residual), alpha, beta});
   }
-  return backend.download(std::move(x));
+  return backend.download(x);
 }
 
 template <class Backend>
@@ -104,7 +104,7 @@ class Pdca {
         split(control.convexity(), top);
       }
     }
-    return {backend_.download(std::move(u_)), control.descent()};
+    return {backend_.download(u_), control.descent()};
   }
 
  private:

@@ -21,6 +21,25 @@ CLOUDCUT_KERNEL inline Floats load(const float* from) {
   return value;
 }
 
+CLOUDCUT_KERNEL inline void add(const Floats& terms, double* sums) {
+  using Doubles = double __attribute__((vector_size(kSlice * sizeof(double))));
+  Doubles total;
+  std::memcpy(&total, sums, sizeof total);
+  total += __builtin_convertvector(terms, Doubles);
+  std::memcpy(sums, &total, sizeof total);
+}
+
+CLOUDCUT_KERNEL inline void prefetch_entries(const Index* columns, const float* values) {
+  __builtin_prefetch(columns + kLookAhead);
+  __builtin_prefetch(values + kLookAhead);
+}
+
+/// Neighbours are read before their own turn, which the processor does not foresee.
+CLOUDCUT_KERNEL inline void prefetch_field(const float* x, std::size_t place, std::size_t size) {
+  constexpr std::size_t kAhead = 16384;
+  __builtin_prefetch(x + std::min(place + kAhead, size), 0, 2);
+}
+
 struct InSlice {
   std::size_t first;
 
@@ -50,48 +69,71 @@ CLOUDCUT_VECTORIZED void sweep_narrow(const SlicedMatrix& matrix, const float* x
   for (std::size_t slice = begin; slice < end; ++slice) {
     Floats product{};
     if constexpr (kernels::kTakesProduct<Kernel>) {
+      prefetch_field(x, slice * kSlice, matrix.padded_rows());
       for (std::size_t i = matrix.starts[slice]; i < matrix.starts[slice + 1]; i += kSlice) {
         const Index* c = columns + i;
+        prefetch_entries(c, values + i);
         product += load(values + i) *
                    Floats{x[c[0]], x[c[1]], x[c[2]], x[c[3]], x[c[4]], x[c[5]], x[c[6]], x[c[7]]};
       }
     }
     Floats sum{};
     kernels::call(kernel, InSlice{slice * kSlice}, product, sum);
-    if constexpr (kernels::kSums<Kernel>) {
-      for (std::size_t lane = 0; lane < kSlice; ++lane) lanes[lane] += sum[lane];
-    }
+    if constexpr (kernels::kSums<Kernel>) add(sum, lanes);
   }
   for (const double lane : lanes) sums[0] += lane;
+}
+
+/// Eight vectors of a slice, which fit the registers: `kVectors` in each of a few rows.
+template <std::size_t kVectors, class Kernel>
+CLOUDCUT_KERNEL inline void tile(const SlicedMatrix& matrix, std::size_t width, const float* x,
+                                 const Kernel& kernel, std::size_t row, std::size_t column,
+                                 double* sums) {
+  Floats products[kSlice] = {};
+  if constexpr (kernels::kTakesProduct<Kernel>) {
+    const std::size_t end = matrix.starts[row / kSlice + 1];
+    for (std::size_t i = matrix.starts[row / kSlice] + row % kSlice; i < end; i += kSlice) {
+      prefetch_entries(&matrix.columns[i], &matrix.values[i]);
+#pragma GCC unroll 8
+      for (std::size_t r = 0; r < kSlice / kVectors; ++r) {
+        __builtin_prefetch(x + column + matrix.columns[i + r + kLookAhead / 2] * width);
+      }
+#pragma GCC unroll 8
+      for (std::size_t t = 0; t < kSlice; ++t) {
+        const float* neighbour = x + column + matrix.columns[i + t / kVectors] * width;
+        products[t] += matrix.values[i + t / kVectors] * load(neighbour + t % kVectors * kSlice);
+      }
+    }
+  }
+  Floats terms[kVectors] = {};
+#pragma GCC unroll 8
+  for (std::size_t t = 0; t < kSlice; ++t) {
+    const std::size_t r = row + t / kVectors;
+    const std::size_t c = column + t % kVectors * kSlice;
+    kernels::call(kernel, InRow{{r * width + c}, r, c}, products[t], terms[t % kVectors]);
+  }
+  if constexpr (kernels::kSums<Kernel>) {
+    for (std::size_t v = 0; v < kVectors; ++v) add(terms[v], sums + column + v * kSlice);
+  }
 }
 
 template <class Kernel>
 CLOUDCUT_VECTORIZED void sweep_wide(const SlicedMatrix& matrix, std::size_t width, const float* x,
                                     Kernel kernel, std::size_t begin, std::size_t end,
                                     double* sums) {
-  const Index* columns = matrix.columns.data();
-  const float* values = matrix.values.data();
-  for (std::size_t slice = begin; slice < end; ++slice) {
-    for (std::size_t column = 0; column < width; column += kSlice) {
-      Floats products[kSlice] = {};
-      if constexpr (kernels::kTakesProduct<Kernel>) {
-        for (std::size_t i = matrix.starts[slice]; i < matrix.starts[slice + 1]; i += kSlice) {
-#pragma GCC unroll 8
-          for (std::size_t r = 0; r < kSlice; ++r) {
-            products[r] += values[i + r] * load(x + column + columns[i + r] * width);
-          }
-        }
-      }
-      Floats sum{};
-#pragma GCC unroll 8
-      for (std::size_t r = 0; r < kSlice; ++r) {
-        const std::size_t row = slice * kSlice + r;
-        kernels::call(kernel, InRow{{row * width + column}, row, column}, products[r], sum);
-      }
-      if constexpr (kernels::kSums<Kernel>) {
-        for (std::size_t lane = 0; lane < kSlice; ++lane) sums[column + lane] += sum[lane];
+  for (std::size_t row = begin * kSlice; row < end * kSlice; row += kSlice) {
+    if constexpr (kernels::kTakesProduct<Kernel>) {
+      for (std::size_t place = row * width; place < (row + kSlice) * width; place += 2 * kSlice) {
+        prefetch_field(x, place, matrix.padded_rows() * width);
       }
     }
+    std::size_t column = 0;
+    for (; column + 2 * kSlice <= width; column += 2 * kSlice) {
+      for (std::size_t half = row; half < row + kSlice; half += kSlice / 2) {
+        tile<2>(matrix, width, x, kernel, half, column, sums);
+      }
+    }
+    if (column < width) tile<1>(matrix, width, x, kernel, row, column, sums);
   }
 }
 
@@ -99,13 +141,31 @@ CLOUDCUT_VECTORIZED void sweep_wide(const SlicedMatrix& matrix, std::size_t widt
 
 class CpuBackend {
  public:
-  using Array = Buffer<float>;
+  /// Floats that begin on a cache line, so that reading a row touches as few as possible.
+  class Array {
+   public:
+    Array() = default;
+    explicit Array(std::size_t size) : storage_(size + kLine / sizeof(float)), size_(size) {}
+
+    std::size_t size() const { return size_; }
+    float* data() {
+      return storage_.data() +
+             -reinterpret_cast<std::uintptr_t>(storage_.data()) % kLine / sizeof(float);
+    }
+    void swap(Array& other) noexcept { std::swap(*this, other); }
+
+   private:
+    static constexpr std::size_t kLine = 64;
+
+    Buffer<float> storage_;
+    std::size_t size_ = 0;
+  };
 
   explicit CpuBackend(const SlicedMatrix& matrix) : matrix_(matrix) {}
 
   static Array upload(std::span<const float> values);
   static Array zeros(std::size_t size);
-  static Buffer<float> download(Array array) { return array; }
+  static Buffer<float> download(Array& array);
   static float* pointer(Array& array) { return array.data(); }
 
   template <class Kernel>

@@ -8,7 +8,7 @@ namespace {
 
 /// For the normalized Laplacian. Below 1 a vertex can resist all its neighbours. Far above,
 /// boundaries straighten at the expense of small classes.
-constexpr double kEpsilon = 1.25;
+constexpr double kEpsilon = 1.5;
 
 Model make_model(const SlicedMatrix& matrix, const Phases& phases, const Options& options,
                  std::span<const std::int32_t> labels, Buffer<std::int32_t> start) {

@@ -44,7 +44,7 @@ struct Options {
   /// Nothing: one that makes boundaries about an edge wide.
   std::optional<double> epsilon{};
   double fidelity = 100;
-  /// The c of the convex splitting, by default 2 / epsilon. It is raised if a step would raise F.
+  /// The c of the convex splitting, by default 0.5 / epsilon. It is raised if a step would raise F.
   std::optional<double> convexity{};
   /// Nothing is an infinite step.
   std::optional<double> step_size{};

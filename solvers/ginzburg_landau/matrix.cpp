@@ -3,7 +3,9 @@
 #include <cloudcut/graph/components.hpp>
 #include <cloudcut/solvers/ginzburg_landau/matrix.hpp>
 
+#include <array>
 #include <cmath>
+#include <utility>
 
 namespace cloudcut::ginzburg_landau {
 namespace {
@@ -13,17 +15,30 @@ constexpr std::size_t kWindow = 512;
 /// Keeps products of weights within the range of float.
 constexpr double kLightest = 1e-12;
 
-Buffer<Index> breadth_first_order(const Adjacency& adjacency) {
+/// Maximum cardinality search: next comes a vertex with the most neighbours already listed. Unlike
+/// a breadth-first search, it exhausts a cluster before it follows the few edges that leave it.
+Buffer<Index> cluster_order(const Adjacency& adjacency) {
+  constexpr std::uint8_t kListed = 8;  // counts saturate below it
+  Buffer<std::uint8_t> counts(adjacency.vertex_count(), 0);
+  std::array<std::vector<Index>, kListed> waiting;
   Buffer<Index> order;
-  order.reserve(adjacency.vertex_count());
-  Buffer<std::uint8_t> seen(adjacency.vertex_count(), 0);
-  const auto visit = [&](Index vertex) {
-    if (seen[vertex] == 0) order.push_back(vertex);
-    seen[vertex] = 1;
-  };
-  for (std::size_t root = 0, next = 0; root < adjacency.vertex_count(); ++root) {
-    for (visit(root); next < order.size(); ++next) {
-      for (const Arc& arc : adjacency.of(order[next])) visit(arc.head);
+  order.reserve(counts.size());
+  for (Index root = 0; root < counts.size(); ++root) {
+    waiting[0].push_back(root);
+    for (int top = 0; top >= 0;) {
+      if (waiting[top].empty()) {
+        --top;
+        continue;
+      }
+      const Index vertex = waiting[top].back();
+      waiting[top].pop_back();
+      if (std::exchange(counts[vertex], kListed) == kListed) continue;
+      order.push_back(vertex);
+      for (const Arc& arc : adjacency.of(vertex)) {
+        if (counts[arc.head] >= kListed - 1) continue;
+        waiting[++counts[arc.head]].push_back(arc.head);
+        top = std::max<int>(top, counts[arc.head]);
+      }
     }
   }
   return order;
@@ -32,7 +47,7 @@ Buffer<Index> breadth_first_order(const Adjacency& adjacency) {
 Buffer<Index> row_order(const Graph& graph, const Adjacency& adjacency,
                         std::span<const std::uint8_t> kept) {
   Buffer<Index> order = graph.layout().order;
-  if (order.empty() && graph.layout().shape.empty()) order = breadth_first_order(adjacency);
+  if (order.empty() && graph.layout().shape.empty()) order = cluster_order(adjacency);
   for (Index v = order.size(); v < graph.vertex_count(); ++v) order.push_back(v);
   std::erase_if(order, [&](Index v) { return kept[v] == 0; });
 
@@ -78,8 +93,10 @@ SlicedMatrix normalized_weights(const Graph& graph, std::span<const std::uint8_t
   Buffer<Index> row_of(graph.vertex_count());
   parallel_for(matrix.rows(), [&](std::size_t row) { row_of[matrix.vertices[row]] = row; });
 
-  matrix.columns.resize(matrix.starts.back());
-  matrix.values.resize(matrix.starts.back());
+  matrix.columns.resize(matrix.starts.back() + kLookAhead);
+  matrix.values.resize(matrix.columns.size());
+  std::fill_n(matrix.columns.rbegin(), kLookAhead, 0);
+  std::fill_n(matrix.values.rbegin(), kLookAhead, 0.0F);
   matrix.root_degrees.resize(slices * kSlice);
   const auto fill_row = [&](std::size_t row) {
     std::size_t i = matrix.starts[row / kSlice] + row % kSlice;

@@ -10,6 +10,8 @@
 namespace cloudcut::ginzburg_landau {
 
 inline constexpr std::size_t kSlice = 8;
+/// Zeros follow the last entry, so that a loop may look this far ahead.
+inline constexpr std::size_t kLookAhead = 512;
 
 struct SlicedMatrix {
   /// The vertex that each row stands for. Empty rows follow, to fill the last slice.

@@ -1,104 +1,15 @@
-// The eigenvectors come from subspace iteration with a Chebyshev filter. Unlike Lanczos, a block
-// method finds every copy of the eigenvalue that a graph of several components repeats.
-
-#include <cloudcut/core/random.hpp>
-#include <cloudcut/solvers/ginzburg_landau/cpu.hpp>
+#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/solvers/ginzburg_landau/eigenvectors.hpp>
 #include <cloudcut/solvers/ginzburg_landau/start.hpp>
-#include <cloudcut/solvers/pca/products.hpp>
-#include <cloudcut/solvers/symmetric_eigen.hpp>
 
 #include <numeric>
+#include <tuple>
 
 namespace cloudcut::ginzburg_landau {
 namespace {
 
-constexpr std::size_t kSpareVectors = 4;
-constexpr std::size_t kMaxRounds = 50;
-constexpr double kMaxDegree = 300;
-/// How much a round may favour one vector over another. Much more, and float would lose the lesser.
-constexpr double kGain = 300;
-constexpr std::size_t kMaxLloydSteps = 100;
-
-/// next = scale (A - centre) x - memory next
-struct Recurrence {
-  const float* x;
-  float scale;
-  float centre;
-  float memory;
-  float* next;
-
-  template <class At, class Value>
-  CLOUDCUT_KERNEL void operator()(const At& at, const Value& product) const {
-    at.set(next, scale * (product - centre * at.get(x)) - memory * at.get(next));
-  }
-};
-
-class Subspace {
- public:
-  Subspace(const SlicedMatrix& matrix, std::size_t size, const Monitor& monitor)
-      : backend_(matrix),
-        monitor_(monitor),
-        rows_(matrix.rows()),
-        width_(block_count(size, kSlice) * kSlice),
-        x_(CpuBackend::zeros(matrix.padded_rows() * width_)),
-        other_(CpuBackend::zeros(x_.size())) {
-    parallel_for(rows_, [&](std::size_t row) {
-      Random random(0, matrix.vertices[row]);
-      for (std::size_t k = 0; k < width_; ++k) x_[row * width_ + k] = random.uniform(-1, 1);
-    });
-  }
-
-  const float* row(std::size_t number) const { return &x_[number * width_]; }
-
-  /// Amplifies the eigenvalues of A above `edge`.
-  void filter(double edge) {
-    const double radius = (1 + std::clamp(edge, 0.0, 1 - 1e-6)) / 2;
-    const double degree = std::min(kMaxDegree, std::acosh(kGain) / std::acosh(2 / radius - 1));
-    for (std::size_t step = 0; step < static_cast<std::size_t>(degree); ++step) {
-      monitor_.advance(1);
-      const float memory = step == 0 ? 0 : 1;
-      const Recurrence kernel{x_.data(), static_cast<float>((1 + memory) / radius),
-                              static_cast<float>(radius - 1), memory, other_.data()};
-      backend_.multiply(width_, x_.data(), kernel);
-      x_.swap(other_);
-    }
-  }
-
-  /// Turns the columns into Ritz vectors, and returns their values in descending order.
-  std::vector<double> rayleigh_ritz() {
-    backend_.multiply(width_, x_.data(), Recurrence{x_.data(), 1, 0, 0, other_.data()});
-    const auto load_both = [&](std::size_t begin, std::size_t end, double* to) {
-      for (std::size_t r = begin; r < end; ++r) {
-        to = std::copy_n(&other_[r * width_], width_, std::copy_n(row(r), width_, to));
-      }
-    };
-    const std::vector<double> both = pca::scatter_matrix({rows_, 2 * width_, load_both}, monitor_);
-    std::vector<double> gram;
-    std::vector<double> projected;
-    for (std::size_t i = 0; i < 2 * width_; ++i) {
-      std::copy_n(&both[i * 2 * width_], width_, std::back_inserter(i < width_ ? gram : projected));
-    }
-    const Eigenpairs ritz = generalized_eigen(projected, width_, whitening(gram, width_, 1e-11));
-
-    const auto load = [&](std::size_t begin, std::size_t end, double* to) {
-      std::copy_n(row(begin), (end - begin) * width_, to);
-    };
-    const Buffer<double> turned = pca::multiply({rows_, width_, load}, ritz.vectors, monitor_);
-    const std::size_t rank = ritz.values.size();
-    parallel_for(rows_, [&](std::size_t r) {
-      std::fill_n(std::copy_n(&turned[r * rank], rank, &x_[r * width_]), width_ - rank, 0.0F);
-    });
-    return ritz.values;
-  }
-
- private:
-  CpuBackend backend_;
-  const Monitor& monitor_;
-  std::size_t rows_;
-  std::size_t width_;
-  Buffer<float> x_;
-  Buffer<float> other_;
-};
+constexpr std::size_t kExtraClusters = 4;
+constexpr std::size_t kMaxLloydSteps = 50;
 
 double dot(const double* a, const double* b, std::size_t size) {
   return std::inner_product(a, a + size, b, 0.0);
@@ -109,23 +20,11 @@ void normalize(double* vector, std::size_t size) {
   for (std::size_t k = 0; k < size && length > 0; ++k) vector[k] /= length;
 }
 
-/// Each row of the leading `count` eigenvectors of A, scaled to length 1.
-Buffer<double> directions(const SlicedMatrix& matrix, std::size_t count, const Monitor& monitor) {
-  monitor.begin("finding eigenvectors", 0);
-  Subspace subspace(matrix, count + kSpareVectors, monitor);
-  std::vector<double> values = subspace.rayleigh_ritz();
-  double before = HUGE_VAL;
-  for (std::size_t round = 0; round < kMaxRounds; ++round) {
-    double laplacian_sum = 0;
-    for (std::size_t k = 0; k < std::min(count, values.size()); ++k) laplacian_sum += 1 - values[k];
-    if (before - laplacian_sum < 1e-3 * laplacian_sum + 1e-7) break;
-    before = laplacian_sum;
-    subspace.filter(values.back());
-    values = subspace.rayleigh_ritz();
-  }
-  Buffer<double> points(matrix.rows() * count);
-  parallel_for(matrix.rows(), [&](std::size_t row) {
-    std::copy_n(subspace.row(row), count, &points[row * count]);
+/// The first `count` of each row's `width` numbers, scaled to length 1.
+Buffer<double> directions(std::span<const float> vectors, std::size_t width, std::size_t count) {
+  Buffer<double> points(vectors.size() / width * count);
+  parallel_for(vectors.size() / width, [&](std::size_t row) {
+    std::copy_n(&vectors[row * width], count, &points[row * count]);
     normalize(&points[row * count], count);
   });
   return points;
@@ -156,13 +55,11 @@ std::vector<double> seeds(std::span<const double> points, std::size_t count,
   return centres;
 }
 
-}  // namespace
-
-Buffer<std::int32_t> spectral_start(const SlicedMatrix& matrix, std::size_t clusters,
-                                    const Monitor& monitor) {
-  const Buffer<double> points = directions(matrix, clusters, monitor);
+/// Spherical k-means, into as many clusters as the points have coordinates.
+Buffer<std::int32_t> k_means(std::span<const double> points, std::size_t clusters,
+                             const Monitor& monitor) {
   std::vector<double> centres = seeds(points, clusters, monitor);
-  Buffer<std::int32_t> classes(matrix.rows(), -1);
+  Buffer<std::int32_t> classes(points.size() / clusters, -1);
   const auto reassign = [&](std::size_t row) -> std::size_t {
     const std::int32_t before = classes[row];
     double best = -HUGE_VAL;
@@ -184,6 +81,65 @@ Buffer<std::int32_t> spectral_start(const SlicedMatrix& matrix, std::size_t clus
     for (std::size_t k = 0; k < clusters; ++k) normalize(&centres[k * clusters], clusters);
   }
   return classes;
+}
+
+/// A cluster's share of the normalized cut. An empty one costs more than any other.
+double leak(double inside, double volume) { return volume > 0 ? 1 - inside / volume : 2; }
+
+/// Merges `count` clusters down to `wanted`, each time the two that leave the least normalized cut,
+/// and returns that cut.
+double merge_down(const SlicedMatrix& matrix, std::span<std::int32_t> classes, std::size_t count,
+                  std::size_t wanted) {
+  std::vector<double> links(count * count);
+  std::vector<double> volumes(count);
+  for (std::size_t row = 0; row < matrix.rows(); ++row) {
+    matrix.for_entries(row, [&](Index other, double value) {
+      const double weight = value * matrix.root_degrees[row] * matrix.root_degrees[other];
+      links[classes[row] * count + classes[other]] += weight;
+      volumes[classes[row]] += weight;
+    });
+  }
+  const auto link = [&](std::size_t a, std::size_t b) -> double& { return links[a * count + b]; };
+  const auto cost = [&](std::size_t a) { return leak(link(a, a), volumes[a]); };
+  std::vector<std::int32_t> alive(count);
+  std::iota(alive.begin(), alive.end(), 0);
+  while (alive.size() > wanted) {
+    std::tuple<double, std::int32_t, std::int32_t> best{HUGE_VAL, 0, 0};
+    for (const std::int32_t a : alive) {
+      for (const std::int32_t b : alive) {
+        const double both = leak(link(a, a) + link(b, b) + 2 * link(a, b), volumes[a] + volumes[b]);
+        if (a < b) best = std::min(best, {both - cost(a) - cost(b), a, b});
+      }
+    }
+    const auto [change, into, from] = best;
+    for (std::size_t k = 0; k < count; ++k) link(into, k) += link(from, k);
+    for (std::size_t k = 0; k < count; ++k) link(k, into) += link(k, from);
+    volumes[into] += volumes[from];
+    std::ranges::replace(classes, from, into);
+    std::erase(alive, from);
+  }
+  for (std::int32_t& k : classes) k = std::ranges::lower_bound(alive, k) - alive.begin();
+  double cut = 0;
+  for (const std::int32_t k : alive) cut += cost(k);
+  return cut;
+}
+
+}  // namespace
+
+Buffer<std::int32_t> spectral_start(const SlicedMatrix& matrix, std::size_t clusters,
+                                    const Monitor& monitor) {
+  const std::size_t most = std::min(clusters + kExtraClusters, matrix.rows());
+  const Buffer<float> vectors = leading_eigenvectors(matrix, most, monitor);
+  Buffer<std::int32_t> best;
+  double least_cut = HUGE_VAL;
+  for (std::size_t count = clusters; count <= most; ++count) {
+    Buffer<std::int32_t> classes = k_means(directions(vectors, most, count), count, monitor);
+    if (const double cut = merge_down(matrix, classes, count, clusters); cut < least_cut) {
+      least_cut = cut;
+      best = std::move(classes);
+    }
+  }
+  return best;
 }
 
 }  // namespace cloudcut::ginzburg_landau

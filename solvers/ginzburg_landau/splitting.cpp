@@ -11,6 +11,9 @@ constexpr double kDelta = 1e-4;
 /// The power method approaches from below. An eigenvalue this much above its estimate would have
 /// outgrown all others together within power_steps().
 constexpr double kPowerMargin = 1.1;
+/// In units of 1 / epsilon. A guarantee would take 2 or more, but a few inner steps stop well short
+/// of the minimum that the guarantee is for. This one halves the iterations, and is seldom raised.
+constexpr double kConvexity = 0.5;
 
 }  // namespace
 
@@ -45,7 +48,7 @@ StepControl::StepControl(const Options& options, double epsilon, double energy, 
     : options_(options),
       epsilon_(epsilon),
       rounding_(rounding),
-      convexity_(options.convexity.value_or(2 / epsilon)),
+      convexity_(options.convexity.value_or(kConvexity / epsilon)),
       descent_{energy, 0, false} {
   if (!std::isfinite(energy)) {
     throw DataError("the energy overflows; scale the weights, or use the normalized Laplacian");
@@ -63,7 +66,7 @@ bool StepControl::accept(double energy) {
     if (convexity_ > std::numeric_limits<float>::max()) throw DataError("the energy overflows");
     return false;
   }
-  const double shortness = std::max(1.0, shift() * epsilon_ / 2);
+  const double shortness = std::max(1.0, shift() * epsilon_ / kConvexity);
   descent_ = {energy, descent_.iterations + 1,
               decrease * shortness <= options_.tolerance * std::abs(energy)};
   options_.monitor.iterate({descent_.iterations, energy});

@@ -17,7 +17,9 @@ Buffer<std::int32_t> harmonic_start(const Engine& engine, const SlicedMatrix& ma
                                     const Monitor& monitor);
 
 /// With no labels: k-means on the directions of the rows in the `clusters` lowest eigenvectors of
-/// the normalized Laplacian. For two clusters, that is a threshold on the second.
+/// the normalized Laplacian. For two clusters, that is a threshold on the second, which often cuts
+/// the end off a long cluster. So a few more clusters, from as many more eigenvectors, are tried
+/// too and merged down, and the least normalized cut wins.
 Buffer<std::int32_t> spectral_start(const SlicedMatrix& matrix, std::size_t clusters,
                                     const Monitor& monitor);
 

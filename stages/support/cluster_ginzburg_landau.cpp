@@ -80,7 +80,7 @@ std::vector<Option> ginzburg_landau_options() {
        .kind = Kind::number,
        .help =
            "For ginzburg_landau: the constant of the convex splitting, which is raised if a step "
-           "would raise the energy. `auto` is 2 / epsilon.",
+           "would raise the energy. `auto` is 0.5 / epsilon.",
        .fallback = "auto",
        .words = {"auto"},
        .range = between(0, 1e9)},
