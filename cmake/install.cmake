@@ -26,6 +26,7 @@ set(public_headers
     core/monitor.hpp
     core/random.hpp
     core/type.hpp
+    graph/forests.hpp
     graph/knn.hpp
     io/pcl.hpp
     solvers/auto_strength.hpp
@@ -41,6 +42,11 @@ set(public_headers
     solvers/pdhg/method.hpp
     solvers/pdhg/min_cut.hpp
     solvers/pdhg/multiclass.hpp
+    solvers/submodular/divide_and_conquer.hpp
+    solvers/submodular/functions.hpp
+    solvers/submodular/graph_terms.hpp
+    solvers/submodular/solve.hpp
+    solvers/submodular/sum.hpp
     solvers/tree/total_variation.hpp)
 foreach(header ${public_headers})
   cmake_path(GET header PARENT_PATH folder)

@@ -6,6 +6,7 @@
 #include <cloudcut/datasets/networks.hpp>
 #include <cloudcut/datasets/scribbles.hpp>
 #include <cloudcut/datasets/street.hpp>
+#include <cloudcut/datasets/street_buildings.hpp>
 
 namespace cloudcut {
 
@@ -20,6 +21,10 @@ std::span<const Dataset> datasets() {
        "their best as `classification`, and the `truth`; `noise` (0.4) is a share of the true "
        "class's lead.",
        300'000, generate_classified_street},
+      {"street_buildings",
+       "The street with a `building` probability that errs point by point and in blobs, and a "
+       "`truth` of 1 on buildings; `noise` (1.2) is the deviation of each error in the log-odds.",
+       100'000, generate_street_buildings},
       {"three_moons",
        "Three half circles in 100-dimensional `features`, with a `label` on 5% of the rows; "
        "`noise` is 0.14.",

@@ -2,7 +2,7 @@
 add_executable(example_denoise_cloud EXCLUDE_FROM_ALL consumer/denoise_cloud.cpp)
 target_link_libraries(example_denoise_cloud PRIVATE cloudcut::solvers cloudcut::io cloudcut::pcl)
 
-foreach(name imaging learning linear_programs)
+foreach(name imaging learning linear_programs submodular)
   add_executable(example_${name} ${name}.cpp)
   target_link_libraries(example_${name} PRIVATE cloudcut::solvers fmt::fmt)
   # They spend their time in the library, so optimizing them would only slow the build.

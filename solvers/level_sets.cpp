@@ -6,18 +6,23 @@
 namespace cloudcut {
 
 double best_threshold(const Graph& graph, const CutProblem& problem, std::span<const double> x) {
-  struct Entry {
-    double level;
-    double cost;  ///< what the cut gains as the vertex joins those above it
-  };
-  Buffer<Entry> entries(x.size());
-  for (std::size_t v = 0; v < x.size(); ++v) entries[v] = {x[v], problem.costs[v]};
+  Buffer<double> gains(problem.costs.begin(), problem.costs.end());
   for (std::size_t e = 0; e < graph.edge_count(); ++e) {
     const auto [u, v] = graph.edges()[e];
     const double capacity = problem.strength * graph.weight(e);
-    entries[u].cost += x[u] > x[v] ? capacity : -capacity;
-    entries[v].cost -= x[u] > x[v] ? capacity : -capacity;
+    gains[u] += x[u] > x[v] ? capacity : -capacity;
+    gains[v] -= x[u] > x[v] ? capacity : -capacity;
   }
+  return best_threshold(x, gains);
+}
+
+double best_threshold(std::span<const double> x, std::span<const double> gains) {
+  struct Entry {
+    double level;
+    double cost;
+  };
+  Buffer<Entry> entries(x.size());
+  for (std::size_t v = 0; v < x.size(); ++v) entries[v] = {x[v], gains[v]};
   std::sort(entries.begin(), entries.end(),
             [](const Entry& a, const Entry& b) { return a.level > b.level; });
 

@@ -37,8 +37,8 @@ double objective_at(const Graph& graph, const DenoiseProblem& problem, const Pen
 }
 
 DenoiseResult shift_and_solve(const Graph& graph, const DenoiseProblem& problem,
-                              const Penalty& penalty, double tolerance,
-                              const PlainDenoiser& solve) {
+                              const Penalty& penalty, double tolerance, const PlainDenoiser& solve,
+                              const FurtherTerm& further) {
   const std::size_t count = problem.observed.size();
   Buffer<double> shifts(count);
   double least = least_squares::kInfinity;
@@ -76,7 +76,7 @@ DenoiseResult shift_and_solve(const Graph& graph, const DenoiseProblem& problem,
   }
   parallel_for(count,
                [&](std::size_t v) { x[v] = std::clamp(x[v], penalty.lower, penalty.upper); });
-  total.objective = objective_at(graph, problem, penalty, x);
+  total.objective = objective_at(graph, problem, penalty, x) + (further ? further(x) : 0);
   total.gap = relative_gap(excess, total.objective);
   return result;
 }
@@ -93,12 +93,13 @@ bool is_shiftable(const DenoiseProblem& problem, const Penalty& penalty) {
 
 DenoiseResult denoise_by_shifts(const Graph& graph, const DenoiseProblem& problem,
                                 const Penalty& penalty, double tolerance,
-                                const PlainDenoiser& solve) {
-  DenoiseResult result = shift_and_solve(graph, problem, penalty, tolerance, solve);
+                                const PlainDenoiser& solve, const FurtherTerm& further) {
+  DenoiseResult result = shift_and_solve(graph, problem, penalty, tolerance, solve, further);
   // The gaps of the plain problems are relative to their own objectives, which can be larger.
   if (const double gap = result.certificate.gap.value_or(0);
       result.certificate.converged && gap > tolerance) {
-    result = shift_and_solve(graph, problem, penalty, 0.1 * tolerance * tolerance / gap, solve);
+    result =
+        shift_and_solve(graph, problem, penalty, 0.1 * tolerance * tolerance / gap, solve, further);
   }
   result.certificate.converged = result.certificate.gap <= tolerance;
   result.components = count_regions(graph, problem, result, false);

@@ -19,6 +19,9 @@ namespace cloudcut {
 using PlainDenoiser =
     std::function<DenoiseResult(std::span<const double> observed, double tolerance)>;
 
+/// The value at x of a further Lovasz extension that the plain solver minimizes along with TV.
+using FurtherTerm = std::function<double(std::span<const double> x)>;
+
 /// Whether the penalty can go into the observations, which takes a mass wherever there is sparsity.
 bool is_shiftable(const DenoiseProblem& problem, const Penalty& penalty);
 
@@ -28,7 +31,7 @@ bool is_shiftable(const DenoiseProblem& problem, const Penalty& penalty);
 /// over the optimum is an integral over t of the cuts' excesses, and so at most the sum of theirs.
 DenoiseResult denoise_by_shifts(const Graph& graph, const DenoiseProblem& problem,
                                 const Penalty& penalty, double tolerance,
-                                const PlainDenoiser& solve);
+                                const PlainDenoiser& solve, const FurtherTerm& further = {});
 
 /// By the general cut pursuit or by PFDR, for any penalty.
 DenoiseResult denoise_as_least_squares(const Graph& graph, const DenoiseProblem& problem,

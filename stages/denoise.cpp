@@ -4,6 +4,7 @@
 #include <cloudcut/stages/support/denoise_solvers.hpp>
 #include <cloudcut/stages/support/pdhg_options.hpp>
 #include <cloudcut/stages/support/penalty_options.hpp>
+#include <cloudcut/stages/support/regions.hpp>
 #include <cloudcut/stages/support/signals.hpp>
 #include <cloudcut/stages/support/where.hpp>
 #include <cloudcut/stages/tiled/streamings.hpp>
@@ -109,19 +110,21 @@ Stage denoise_stage() {
               sparsity_weights_option(),
               lower_option(),
               upper_option(),
+              regions_option(),
+              region_strength_option(),
               where_option(),
               {.name = "solver",
                .kind = Kind::choice,
                .help = "The method. With auto, cut pursuit, which is exact, unless `norm` or "
-                       "`preconditioner` asks for pdhg.",
+                       "`preconditioner` asks for pdhg, or `regions` for reflection.",
                .fallback = "auto",
-               .words = {"auto", "cut_pursuit", "pfdr", "pdhg"}},
+               .words = {"auto", "cut_pursuit", "pfdr", "pdhg", "reflection"}},
               preconditioner_option(),
               {.name = "tolerance",
                .kind = Kind::number,
-               .help = "The relative duality gap at which pfdr and pdhg stop; by default 1e-6. Cut "
-                       "pursuit "
-                       "goes on to the optimum, and counts as converged by default at 1e-9.",
+               .help = "The relative duality gap at which pfdr, pdhg and reflection stop; by "
+                       "default 1e-6. Cut pursuit goes on to the optimum, and counts as converged "
+                       "by default at 1e-9.",
                .range = at_least(0)},
               {.name = "max_iterations",
                .kind = Kind::integer,

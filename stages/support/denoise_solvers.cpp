@@ -5,6 +5,7 @@
 #include <cloudcut/stages/support/denoise_solvers.hpp>
 #include <cloudcut/stages/support/pdhg_options.hpp>
 #include <cloudcut/stages/support/penalty_options.hpp>
+#include <cloudcut/stages/support/regions.hpp>
 #include <cloudcut/stages/support/solver_keys.hpp>
 
 namespace cloudcut {
@@ -59,6 +60,7 @@ Solution solve_together(std::span<const Signal> signals, std::size_t rows, const
 bool is_euclidean(const Settings& settings) { return settings.text("norm") == "euclidean"; }
 
 std::string solver_name(const Settings& settings) {
+  if (takes_reflection(settings)) return "reflection";
   if (settings.text("solver") != "auto") return settings.text("solver");
   return is_euclidean(settings) || settings.text("preconditioner") != "auto" ? "pdhg"
                                                                              : "cut_pursuit";
@@ -73,14 +75,14 @@ void report(StageContext& context, const DenoiseTask& task, const Solution& solu
 /// Lets a solver of the plain problem take bounds and sparsity.
 DenoiseResult with_penalty(const Settings& settings, const Graph& graph,
                            const DenoiseProblem& problem, const Penalty& penalty, double tolerance,
-                           const PlainDenoiser& plain) {
+                           const PlainDenoiser& plain, const FurtherTerm& further = {}) {
   if (!has_penalty(settings)) return plain(problem.observed, tolerance);
   if (!is_shiftable(problem, penalty)) {
     throw DataError(
         "some rows have sparsity and are not observed, which only the solvers cut_pursuit and pfdr "
         "can take");
   }
-  return denoise_by_shifts(graph, problem, penalty, tolerance, plain);
+  return denoise_by_shifts(graph, problem, penalty, tolerance, plain, further);
 }
 
 least_squares::Options general_options(const StageContext& context, least_squares::Method method,
@@ -143,6 +145,24 @@ Solution by_pdhg(StageContext& context, const DenoiseTask& task) {
   return solution;
 }
 
+Solution by_reflection(StageContext& context, const DenoiseTask& task) {
+  const RegionTerm regions(context, task.strength);
+  const submodular::Stopping wanted = reflection_stopping(context);
+  const auto plain = [&](std::span<const double> observed, double tolerance) {
+    return submodular::denoise(task.graph, {observed, task.masses, task.strength}, regions.get(),
+                               {tolerance, wanted.max_iterations, wanted.monitor});
+  };
+  const auto further = [&](std::span<const double> x) {
+    return submodular::variation_within(regions.get(), x);
+  };
+  Solution solution = solve_each(task, [&](const DenoiseProblem& problem, const Penalty& penalty) {
+    return with_penalty(context.settings, task.graph, problem, penalty, wanted.tolerance, plain,
+                        further);
+  });
+  report(context, task, solution);
+  return solution;
+}
+
 struct Solver {
   std::string_view name;
   Solution (*solve)(StageContext& context, const DenoiseTask& task);
@@ -152,11 +172,16 @@ constexpr Solver kSolvers[] = {
     {"cut_pursuit", by_cut_pursuit},
     {"pfdr", by_pfdr},
     {"pdhg", by_pdhg},
+    {"reflection", by_reflection},
 };
 
 }  // namespace
 
 void check_denoise_solver(const Settings& settings) {
+  check_regions(settings);
+  if (settings.has("regions") && is_euclidean(settings)) {
+    settings.reject("norm", "regions need the norm l1");
+  }
   const bool takes_pdhg = solver_name(settings) == "pdhg";
   if (!takes_pdhg) reject_preconditioner(settings);
   if (!is_euclidean(settings)) return;

@@ -9,11 +9,9 @@
 #include <map>
 
 namespace cloudcut {
-namespace {
 
-/// Negative where the label is unknown.
-Buffer<std::int32_t> codes_of(const Column& column, const std::string& name,
-                              const std::string& path) {
+Buffer<std::int32_t> label_codes(const Column& column, const std::string& name,
+                                 const std::string& path) {
   if (column.width() != 1) {
     throw DataError({path}, fmt::format("'{}' has {} values per row, and a label is one", name,
                                         column.width()));
@@ -36,8 +34,6 @@ Buffer<std::int32_t> codes_of(const Column& column, const std::string& name,
   return codes;
 }
 
-}  // namespace
-
 Option unknown_labels_option() {
   return {.name = "unknown",
           .kind = Kind::names,
@@ -48,7 +44,7 @@ PartialLabels::PartialLabels(const Frame& frame, const std::string& name,
                              std::span<const std::string> unknown) {
   const Column& column = frame.at(name);
   const std::string& path = frame.metadata().path;
-  classes_ = codes_of(column, name, path);
+  classes_ = label_codes(column, name, path);
   dictionary_.assign(column.dictionary().begin(), column.dictionary().end());
 
   std::map<std::int32_t, std::int32_t> class_of_code;

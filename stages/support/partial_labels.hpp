@@ -15,6 +15,11 @@ inline constexpr std::size_t kMaxClasses = 256;
 /// The option `unknown`.
 Option unknown_labels_option();
 
+/// The numbers or text codes of a column of labels, negative where the label is unknown. Any other
+/// column is a DataError that gives `name` and `path`.
+Buffer<std::int32_t> label_codes(const Column& column, const std::string& name,
+                                 const std::string& path);
+
 /// A column in which some rows have a label, as classes numbered from 0 in ascending order of the
 /// labels. Labels are whole numbers or text; a negative, NaN or empty one is unknown.
 class PartialLabels {

@@ -1,0 +1,60 @@
+// The state that all methods share: a point y_j for each block, and s = c + sum_j y_j. Once every
+// y_j has been projected, s lies in B(F) and so bounds both problems from below.
+
+#pragma once
+
+#include <cloudcut/core/monitor.hpp>
+#include <cloudcut/solvers/submodular/sum.hpp>
+
+namespace cloudcut::submodular {
+
+class Duals {
+ public:
+  /// Every y_j begins at 0. The sum must outlive this.
+  Duals(const Sum& sum, const Monitor& monitor);
+
+  const Sum& sum() const { return sum_; }
+  std::size_t block_count() const { return first_piece_.size() - 1; }
+  std::span<const double> total() const { return total_; }
+
+  /// Pieces are numbered through all blocks. Beyond the last block, this gives their number.
+  std::size_t first_piece(std::size_t block) const {
+    return first_piece_[std::min(block, block_count())];
+  }
+  std::size_t piece_count() const { return pieces_.size(); }
+  const Piece& piece(std::size_t p) const { return *pieces_[p]; }
+  std::span<const double> y(std::size_t p) const { return {&y_[starts_[p]], length(p)}; }
+
+  /// y_j <- the projection of y_j + factor * pull, for one block if there is such a block. `pull`
+  /// may be total().
+  void project_block(std::size_t block, std::span<const double> pull, double factor = 1);
+  /// Likewise for the first `blocks` at once, all with the same pull.
+  void project_blocks(std::size_t blocks, std::span<const double> pull, double factor = 1);
+
+  /// Moves element i of a piece's y.
+  void move(std::size_t p, std::size_t i, double amount) {
+    y_[starts_[p] + i] += amount;
+    total_[piece(p).elements[i]] += amount;
+  }
+
+  /// For other changes, after which add_up() must follow.
+  std::span<double> y(std::size_t p) { return {&y_[starts_[p]], length(p)}; }
+  std::span<double> first_blocks(std::size_t blocks) {
+    return std::span(y_).first(starts_[first_piece(blocks)]);
+  }
+  void add_up();
+
+ private:
+  std::size_t length(std::size_t p) const { return starts_[p + 1] - starts_[p]; }
+  Buffer<double> pulled(std::size_t p, std::span<const double> pull, double factor) const;
+
+  const Sum& sum_;
+  Monitor monitor_;
+  std::vector<const Piece*> pieces_;
+  std::vector<std::size_t> first_piece_{0};
+  std::vector<std::size_t> starts_{0};  ///< of each piece in y_
+  Buffer<double> y_;
+  Buffer<double> total_;
+};
+
+}  // namespace cloudcut::submodular

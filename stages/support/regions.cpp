@@ -1,0 +1,88 @@
+#include <cloudcut/stages/support/partial_labels.hpp>
+#include <cloudcut/stages/support/regions.hpp>
+
+#include <fmt/core.h>
+
+namespace cloudcut {
+namespace {
+
+/// Half of the rows that have a region lie in one of at most this size. 1 if there are none.
+std::size_t typical_size(std::vector<std::size_t> sizes) {
+  std::sort(sizes.begin(), sizes.end());
+  std::size_t rows = 0;
+  for (const std::size_t size : sizes) rows += size;
+  std::size_t seen = 0;
+  for (const std::size_t size : sizes) {
+    seen += size;
+    if (2 * seen >= rows) return size;
+  }
+  return 1;
+}
+
+}  // namespace
+
+Option regions_option() {
+  return {.name = "regions",
+          .kind = Kind::column,
+          .help =
+              "A column of labels, such as `segment`, whose rows should agree. A negative, NaN or "
+              "empty label is no region. It takes the solver `reflection`. By default none."};
+}
+
+Option region_strength_option() {
+  return {.name = "region_strength",
+          .kind = Kind::number,
+          .help =
+              "Every two rows of a region are linked with this strength. `auto` is `strength` over "
+              "the size of the median row's region, so that such a region holds a row about as one "
+              "edge does.",
+          .fallback = "auto",
+          .words = {"auto"},
+          .range = at_least(0)};
+}
+
+bool takes_reflection(const Settings& settings) {
+  const std::string solver = settings.text("solver");
+  return solver == "reflection" || (solver == "auto" && settings.has("regions"));
+}
+
+void check_regions(const Settings& settings) {
+  if (settings.has("regions") && !takes_reflection(settings)) {
+    settings.reject("regions", fmt::format("{} cannot solve regions; set solver to reflection",
+                                           settings.text("solver")));
+  }
+  if (!settings.has("regions") && settings.optional_number("region_strength")) {
+    settings.reject("region_strength", "it needs `regions`, the column that names them");
+  }
+}
+
+RegionTerm::RegionTerm(StageContext& context, double strength) {
+  if (!context.settings.has("regions")) return;
+  const Frame& frame = context.input();
+  const std::string name = context.settings.text("regions");
+  labels_ = label_codes(frame.at(name), name, frame.metadata().path);
+  for (const Index row : frame.graph()->layout().outside) labels_[row] = -1;
+
+  std::vector<std::size_t> sizes;
+  for (const Buffer<Index>& rows : submodular::members_of(labels_)) sizes.push_back(rows.size());
+  const std::optional<double> given = context.settings.optional_number("region_strength");
+  strength_ = given.value_or(strength / typical_size(sizes));
+  if (sizes.empty()) {
+    context.monitor.warn(fmt::format("no two rows share a region in '{}'", name));
+  } else if (!given && strength == 0) {
+    context.monitor.warn("at strength 0 the regions have no effect; give `region_strength`");
+  }
+  context.summary.set("regions", sizes.size());
+  context.summary.set("region_strength", strength_);
+}
+
+submodular::Stopping reflection_stopping(const StageContext& context) {
+  submodular::Stopping stopping{.monitor = context.monitor};
+  stopping.tolerance =
+      context.settings.optional_number("tolerance").value_or(submodular::kDenoiseTolerance);
+  stopping.max_iterations =
+      context.settings.optional_integer("max_iterations").value_or(stopping.max_iterations);
+  return stopping;
+}
+
+}  // namespace cloudcut
