@@ -18,7 +18,7 @@ constexpr std::size_t kRowsPerWirePoint = 320;
 constexpr double kWireSpacing = 0.08;
 /// The true class's logit is this far ahead, before the noise.
 constexpr double kLead = 2.5;
-constexpr double kDefaultNoise = 0.4;
+constexpr double kDefaultScoreNoise = 0.4;
 
 /// It hangs above the road, and sags once in each lot.
 street::Vector wire_point(std::size_t number) {
@@ -47,7 +47,7 @@ Frame generate_classified_street(const DatasetOptions& options) {
   Buffer<std::uint8_t> best(options.rows);
   Buffer<float> scores(options.rows * kClasses.size());
 
-  const double noise = options.noise.value_or(kDefaultNoise);
+  const double noise = options.noise.value_or(kDefaultScoreNoise);
   parallel_for(options.rows, [&](std::size_t row) {
     if (row % kRowsPerWirePoint == 0) {
       const street::Vector point = wire_point(row / kRowsPerWirePoint);

@@ -21,53 +21,53 @@ constexpr double kLowestSource = -0.2;
 constexpr double kLowestElectrode = -0.35;
 constexpr double kPatchAngle = 0.17;
 
-struct Vector {
+struct Triple {
   double x;
   double y;
   double z;
 
-  Vector operator+(const Vector& other) const { return {x + other.x, y + other.y, z + other.z}; }
-  Vector operator*(double factor) const { return {x * factor, y * factor, z * factor}; }
-  double dot(const Vector& other) const { return x * other.x + y * other.y + z * other.z; }
+  Triple operator+(const Triple& other) const { return {x + other.x, y + other.y, z + other.z}; }
+  Triple operator*(double factor) const { return {x * factor, y * factor, z * factor}; }
+  double dot(const Triple& other) const { return x * other.x + y * other.y + z * other.z; }
   double length() const { return std::sqrt(dot(*this)); }
 };
 
-Vector on_unit_sphere(double height, double longitude) {
+Triple on_unit_sphere(double height, double longitude) {
   const double radius = std::sqrt(1 - height * height);
   return {radius * std::cos(longitude), radius * std::sin(longitude), height};
 }
 
 /// Point i of an even cover of a cap: a spiral that turns by the golden angle.
-Vector spiral(std::size_t i, std::size_t count, double lowest) {
+Triple spiral(std::size_t i, std::size_t count, double lowest) {
   const auto turn = static_cast<double>(i);
   return on_unit_sphere(1 - (1 - lowest) * (turn + 0.5) / static_cast<double>(count),
                         2 * pi * turn / std::numbers::phi);
 }
 
 struct Source {
-  Vector direction;
-  Vector position;
+  Triple direction;
+  Triple position;
   /// The normal, times the area of cortex that the source stands for.
-  Vector moment;
+  Triple moment;
 };
 
 Source source_at(std::size_t i, std::size_t count) {
-  const Vector direction = spiral(i, count, kLowestSource);
-  const Vector phase = direction * kFoldFrequency;
+  const Triple direction = spiral(i, count, kLowestSource);
+  const Triple phase = direction * kFoldFrequency;
   const double radius =
       kCortex + kFoldDepth * (std::sin(phase.x) + std::sin(phase.y) + std::sin(phase.z));
-  const Vector slope = Vector{std::cos(phase.x), std::cos(phase.y), std::cos(phase.z)} *
+  const Triple slope = Triple{std::cos(phase.x), std::cos(phase.y), std::cos(phase.z)} *
                        (kFoldDepth * kFoldFrequency);
-  const Vector normal = direction * (radius + slope.dot(direction)) + slope * -1;
+  const Triple normal = direction * (radius + slope.dot(direction)) + slope * -1;
   const double solid_angle = 2 * pi * (1 - kLowestSource) / static_cast<double>(count);
   return {direction, direction * radius, normal * (radius * solid_angle)};
 }
 
 /// The gradient, in the source's position, of the sphere's Green function on its surface.
-double potential(const Source& source, const Vector& electrode) {
-  const Vector way = electrode + source.position * -1;
+double potential(const Source& source, const Triple& electrode) {
+  const Triple way = electrode + source.position * -1;
   const double distance = way.length();
-  const Vector field = way * (2 / (distance * distance * distance)) +
+  const Triple field = way * (2 / (distance * distance * distance)) +
                        (electrode + way * (kScalp / distance)) *
                            (1 / (kScalp * (kScalp * distance + electrode.dot(way))));
   return 1e3 / (4 * pi * kConductivity) * source.moment.dot(field);  // 1e3: to microvolts
@@ -93,21 +93,21 @@ class Activity {
   }
 
  private:
-  std::array<Vector, 3> centres_{};
+  std::array<Triple, 3> centres_{};
   std::array<double, 3> levels_{};
 };
 
-std::vector<Vector> place_electrodes(std::size_t count) {
-  std::vector<Vector> electrodes(count);
+std::vector<Triple> place_electrodes(std::size_t count) {
+  std::vector<Triple> electrodes(count);
   for (std::size_t i = 0; i < count; ++i)
     electrodes[i] = spiral(i, count, kLowestElectrode) * kScalp;
   return electrodes;
 }
 
-Frame frame_at(std::span<const Vector> positions) {
+Frame frame_at(std::span<const Triple> positions) {
   Frame frame(positions.size());
   for (const auto& [name, axis] :
-       {std::pair("x", &Vector::x), {"y", &Vector::y}, {"z", &Vector::z}}) {
+       {std::pair("x", &Triple::x), {"y", &Triple::y}, {"z", &Triple::z}}) {
     Buffer<double> values(positions.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = positions[i].*axis;
     frame.add(name, Column(std::move(values)));
@@ -119,9 +119,9 @@ Frame frame_at(std::span<const Vector> positions) {
 
 Frame generate_head(const DatasetOptions& options) {
   const Activity activity(options.seed);
-  const std::vector<Vector> electrodes = place_electrodes(kHeadElectrodes);
+  const std::vector<Triple> electrodes = place_electrodes(kHeadElectrodes);
   Buffer<double> lead_field(options.rows * kHeadElectrodes);
-  std::vector<Vector> positions(options.rows);
+  std::vector<Triple> positions(options.rows);
   Buffer<double> truth(options.rows);
   Buffer<double> sensitivity(options.rows);
   const auto make = [&](std::size_t row) {
@@ -153,7 +153,7 @@ Frame generate_electrodes(const DatasetOptions& options) {
     source.moment = source.moment * activity.at(source);
     if (source.moment.length() > 0) active.push_back(source);
   }
-  const std::vector<Vector> electrodes = place_electrodes(options.rows);
+  const std::vector<Triple> electrodes = place_electrodes(options.rows);
   Buffer<double> truth(options.rows, 0.0);
   Buffer<double> observations(options.rows);
   for (std::size_t row = 0; row < options.rows; ++row) {

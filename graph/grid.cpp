@@ -11,7 +11,7 @@ namespace cloudcut {
 namespace {
 
 /// Keeps the grid connected across the sharpest contours, and its weights clear of denormals.
-constexpr double kLeastWeight = 1e-12;
+constexpr double kLeastGridWeight = 1e-12;
 
 std::size_t count_cells(std::span<const std::size_t> shape) {
   if (shape.empty()) throw ConfigError("a grid needs at least one axis");
@@ -73,7 +73,7 @@ Graph with_contrast_weights(const Graph& graph, std::span<const double> features
   const double total = parallel_sum(edges.size(), [&](std::size_t e) { return weights[e]; });
   const double rate = contrast.value_or(total > 0 ? 0.5 * measured / total : 0);
   parallel_for(edges.size(), [&](std::size_t e) {
-    weights[e] = std::max(kLeastWeight, std::exp(-rate * weights[e]));
+    weights[e] = std::max(kLeastGridWeight, std::exp(-rate * weights[e]));
   });
   return {graph.vertex_count(), {edges.begin(), edges.end()}, std::move(weights), graph.layout()};
 }

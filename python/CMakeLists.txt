@@ -17,6 +17,7 @@ endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS bindings/*.cpp)
 nanobind_add_module(cloudcut_python NB_SUPPRESS_WARNINGS ${sources})
+cloudcut_compile_by_folder(cloudcut_python)
 target_compile_options(nanobind-static PRIVATE -w -O1)
 target_link_libraries(cloudcut_python PRIVATE cloudcut::stages TBB::tbb)
 set_source_files_properties(bindings/module.cpp PROPERTIES

@@ -12,7 +12,7 @@ namespace {
 // The plot within a drawing of 520 by 260.
 constexpr double kLeft = 74;
 constexpr double kRight = 496;
-constexpr double kTop = 18;
+constexpr double kTopMargin = 18;
 constexpr double kBottom = 214;
 
 /// The first of 1, 2, 5, 10, ... times a power of ten that is at least `least`.
@@ -87,7 +87,7 @@ std::string axes_svg(const Chart& chart, const Ruler& x, const Ruler& y) {
   return svg + fmt::format(R"(<path class="axis" d="M{} {}H{}"/><text x="{}" y="254">{}</text>)"
                            R"svg(<text transform="translate(11 {})rotate(-90)">{}</text>)svg",
                            kLeft, kBottom, kRight, (kLeft + kRight) / 2, chart.x.title,
-                           (kTop + kBottom) / 2, chart.y.title);
+                           (kTopMargin + kBottom) / 2, chart.y.title);
 }
 
 std::string series_svg(const Series& series, const Ruler& x, const Ruler& y) {
@@ -108,7 +108,7 @@ std::string series_svg(const Series& series, const Ruler& x, const Ruler& y) {
 
 std::string chart_html(const Chart& chart) {
   Ruler x(chart.x, kLeft, kRight);
-  Ruler y(chart.y, kBottom, kTop);
+  Ruler y(chart.y, kBottom, kTopMargin);
   std::string key;
   for (const Series& series : chart.series) {
     for (const auto& [across, up] : series.points) {
@@ -132,7 +132,7 @@ std::string chart_html(const Chart& chart) {
   if (has_chosen) {
     svg += fmt::format(
         R"(<g class="chosen"><path d="M{0:.1f} {1}V{2}"/><text x="{0:.1f}" y="12">chosen: {3}</text></g>)",
-        x(*chart.chosen), kTop, kBottom, rounded(*chart.chosen));
+        x(*chart.chosen), kTopMargin, kBottom, rounded(*chart.chosen));
   }
   return fmt::format(R"(<figure><h3>{0}{1}</h3><svg viewBox="0 0 520 260" role="img" )"
                      R"(aria-label="{0}">{2}</svg><figcaption>{3}</figcaption></figure>)",

@@ -13,7 +13,7 @@ namespace {
 constexpr double kValueBins = 72;
 /// Total variation moves lone points by multiples of the strength, which finer bins show as spikes.
 constexpr double kStepBins = 17;
-constexpr std::size_t kMostTableRows = 10;
+constexpr std::size_t kMostListedRows = 10;
 
 /// Equal bins over nearly all values. Whole numbers get whole bins, which would otherwise comb.
 class Bins {
@@ -111,7 +111,7 @@ std::string label_tables(const Comparison& comparison, const Scale& scale) {
   std::ranges::sort(changes, std::greater());
   std::vector<Bar> moves;
   for (const auto& [rows, move] :
-       std::span(changes).first(std::min(changes.size(), kMostTableRows))) {
+       std::span(changes).first(std::min(changes.size(), kMostListedRows))) {
     moves.push_back({cell(move.first) + cell(move.second), rows});
   }
   std::vector<Bar> classes;

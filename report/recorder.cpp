@@ -16,15 +16,6 @@ constexpr std::size_t kMostPictured = 8;
 constexpr std::size_t kMostMessages = 12;
 constexpr std::size_t kMostTrials = 64;
 
-/// The state of listening to one stage.
-struct Ear {
-  std::mutex mutex;
-  bool is_pictured = false;
-  /// A batch has a node for each file. Only the first to start is shown, unless it fails.
-  const Node* shown = nullptr;
-  bool is_settled = false;
-};
-
 void add_message(StageStory& stage, Message message) {
   if (std::ranges::count(stage.messages, message) > 0) return;
   // Notes must not crowd out the warnings.
@@ -56,6 +47,15 @@ std::string message_of_failure(const RunResult& result) {
 }  // namespace
 
 struct Recorder::State {
+  /// The state of listening to one stage.
+  struct Ear {
+    std::mutex mutex;
+    bool is_pictured = false;
+    /// A batch has a node for each file. Only the first to start is shown, unless it fails.
+    const Node* shown = nullptr;
+    bool is_settled = false;
+  };
+
   Story story;
   std::deque<Ear> ears{};
   std::map<std::string, std::size_t> positions{};
@@ -90,7 +90,7 @@ Recorder::Recorder(const Dag& dag)
 Recorder::~Recorder() = default;
 
 void Recorder::on_start(const Node& node) {
-  state_->with(node, [&](StageStory& stage, Ear& ear) {
+  state_->with(node, [&](StageStory& stage, State::Ear& ear) {
     if (ear.shown != nullptr || ear.is_settled) return;
     ear.shown = &node;
     stage.curve = {};
@@ -100,26 +100,26 @@ void Recorder::on_start(const Node& node) {
 }
 
 void Recorder::on_note(const Node& node, std::string_view message) {
-  state_->with(node, [&](StageStory& stage, const Ear& ear) {
+  state_->with(node, [&](StageStory& stage, const State::Ear& ear) {
     if (ear.shown == &node || stage.finished == 0)
       add_message(stage, {false, std::string(message)});
   });
 }
 
 void Recorder::on_warning(const Node& node, std::string_view message) {
-  state_->with(node, [&](StageStory& stage, const Ear& /*ear*/) {
+  state_->with(node, [&](StageStory& stage, const State::Ear& /*ear*/) {
     add_message(stage, {true, std::string(message)});
   });
 }
 
 void Recorder::on_iterate(const Node& node, const Iterate& iterate) {
-  state_->with(node, [&](StageStory& stage, const Ear& ear) {
+  state_->with(node, [&](StageStory& stage, const State::Ear& ear) {
     if (ear.shown == &node && ear.is_pictured) stage.curve.add(iterate);
   });
 }
 
 void Recorder::on_trial(const Node& node, const Trial& trial) {
-  state_->with(node, [&](StageStory& stage, const Ear& ear) {
+  state_->with(node, [&](StageStory& stage, const State::Ear& ear) {
     if (ear.shown != &node || !ear.is_pictured || stage.trials.size() == kMostTrials) return;
     stage.trials.emplace_back(trial.strength, trial.score);
     stage.measure = trial.measure;
@@ -128,7 +128,7 @@ void Recorder::on_trial(const Node& node, const Trial& trial) {
 
 bool Recorder::wants_rows(const Node& node) const {
   bool wants = false;
-  state_->with(node, [&](const StageStory& /*stage*/, const Ear& ear) {
+  state_->with(node, [&](const StageStory& /*stage*/, const State::Ear& ear) {
     wants = ear.is_pictured && ear.shown == &node;
   });
   return wants;
@@ -137,7 +137,7 @@ bool Recorder::wants_rows(const Node& node) const {
 // Nothing under the lock runs in parallel, so a waiting thread cannot come back to it.
 void Recorder::on_rows(const Node& node, const Frame& before, const Frame& after) {
   if (!wants_rows(node) || after.rows() == 0) return;
-  state_->with(node, [&](StageStory& stage, const Ear& /*ear*/) {
+  state_->with(node, [&](StageStory& stage, const State::Ear& /*ear*/) {
     if (!stage.comparison) {
       stage.comparison =
           Comparison::of(state_->story.dag, node, before, after, kSampledRows / state_->pictured);
@@ -147,7 +147,7 @@ void Recorder::on_rows(const Node& node, const Frame& before, const Frame& after
 }
 
 void Recorder::on_finish(const Node& node, const StageRecord& record, const Frame& /*frame*/) {
-  state_->with(node, [&](StageStory& stage, Ear& ear) {
+  state_->with(node, [&](StageStory& stage, State::Ear& ear) {
     add_record(stage, record, ear.shown == &node || stage.finished == 0);
     if (ear.shown != &node) return;
     ear.shown = nullptr;
@@ -156,7 +156,7 @@ void Recorder::on_finish(const Node& node, const StageRecord& record, const Fram
 }
 
 void Recorder::on_abort(const Node& node) {
-  state_->with(node, [&](StageStory& stage, Ear& ear) {
+  state_->with(node, [&](StageStory& stage, State::Ear& ear) {
     stage.was_stopped = true;
     if (ear.shown == &node) ear.shown = nullptr;
   });

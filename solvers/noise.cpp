@@ -10,14 +10,14 @@ namespace cloudcut {
 namespace {
 
 /// Gives the noise to about 0.3%.
-constexpr std::size_t kMostSteps = 1 << 18;
+constexpr std::size_t kMostSampledSteps = 1 << 18;
 
 /// |y_u - y_v| on evenly spaced edges with both ends observed, if `scaled` in units in which its
 /// variance is that of one vertex of mass 1.
 std::vector<double> steps_of(std::span<const Edge> edges, const DenoiseProblem& problem,
                              bool scaled) {
   std::vector<double> steps;
-  for (std::size_t e = 0; e < edges.size(); e += edges.size() / kMostSteps + 1) {
+  for (std::size_t e = 0; e < edges.size(); e += edges.size() / kMostSampledSteps + 1) {
     const auto [u, v] = edges[e];
     if (problem.mass(u) == 0 || problem.mass(v) == 0) continue;
     const double scale = scaled ? std::sqrt(1 / problem.mass(u) + 1 / problem.mass(v)) : 1;

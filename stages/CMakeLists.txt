@@ -1,4 +1,5 @@
-cloudcut_module(stages USES core datasets graph io pipeline report solvers)
+# Every stage has its own `run` and `check`, so these files are compiled apart.
+cloudcut_module(stages USES core datasets graph io pipeline report solvers APART . tiled)
 
 # Each NAME.cpp directly in this folder defines `Stage NAME_stage()`.
 file(GLOB stage_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)

@@ -14,6 +14,7 @@ target_link_libraries(test_support PUBLIC cloudcut::core GTest::gtest_main fmt::
 function(cloudcut_tests folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
+  cloudcut_compile_by_folder(${folder}_tests)
   target_link_libraries(${folder}_tests PRIVATE cloudcut::${folder} test_support ${ARGN})
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST
                        PROPERTIES LABELS ${folder})

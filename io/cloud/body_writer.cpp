@@ -11,7 +11,7 @@
 namespace cloudcut::cloud {
 namespace {
 
-constexpr std::size_t kBlockBytes = 1 << 18;
+constexpr std::size_t kWrittenBlockBytes = 1 << 18;
 constexpr std::size_t kBlocksPerBatch = 64;
 /// The longest double, and the space after it.
 constexpr std::size_t kCellCharacters = 25;
@@ -67,7 +67,7 @@ Buffer<char> encode(const Element& element, std::size_t begin, std::size_t end, 
 }  // namespace
 
 void write_body(const Element& element, OutputFile& file, const WriteOptions& options) {
-  const std::size_t block = 1 + kBlockBytes / element.row_bytes();
+  const std::size_t block = 1 + kWrittenBlockBytes / element.row_bytes();
   const std::size_t batch = block * kBlocksPerBatch;
   options.monitor.begin("writing", element.rows);
   for (std::size_t first = 0; first < element.rows; first += batch) {

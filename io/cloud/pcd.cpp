@@ -18,8 +18,8 @@ namespace {
 /// In the order of Type.
 constexpr std::string_view kTypeLetters = "IUIUIUIUFF";
 /// In the order of Storage.
-constexpr std::array<std::string_view, 4> kStorageNames = {"binary", "ascii", "",
-                                                           "binary_compressed"};
+constexpr std::array<std::string_view, 4> kPcdStorageNames = {"binary", "ascii", "",
+                                                              "binary_compressed"};
 
 class HeaderParser {
  public:
@@ -52,11 +52,11 @@ class HeaderParser {
     parse_fields();
     parse_extent();
     const Entry& data = entries_.at("data");
-    const auto* storage = std::ranges::find(kStorageNames, lowercase(only_word(data)));
-    if (storage == kStorageNames.end()) {
+    const auto* storage = std::ranges::find(kPcdStorageNames, lowercase(only_word(data)));
+    if (storage == kPcdStorageNames.end()) {
       throw DataError(data.location, "DATA must be ascii, binary or binary_compressed");
     }
-    body_.storage = static_cast<Storage>(storage - kStorageNames.begin());
+    body_.storage = static_cast<Storage>(storage - kPcdStorageNames.begin());
     if (const Entry* entry = find("viewpoint"); entry != nullptr && entry->words.size() == 7) {
       auto viewpoint = std::make_shared<Viewpoint>();
       viewpoint->words = fmt::format("{}", fmt::join(entry->words, " "));
@@ -167,7 +167,7 @@ std::string header_of(const Frame& frame, const Element& points, const WriteOpti
       Remarks{metadata.crs, options.shift}.lines("#"), names, sizes, types, counts,
       organized ? metadata.shape[1] : points.rows, organized ? metadata.shape[0] : 1,
       viewpoint != nullptr ? viewpoint->words : "0 0 0 1 0 0 0", points.rows,
-      kStorageNames[static_cast<std::size_t>(options.storage)]);
+      kPcdStorageNames[static_cast<std::size_t>(options.storage)]);
 }
 
 }  // namespace

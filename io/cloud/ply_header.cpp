@@ -15,8 +15,8 @@ namespace {
 constexpr std::array<std::string_view, 10> kTypeNames = {
     "char", "uchar", "short", "ushort", "int", "uint", "int64", "uint64", "float", "double"};
 /// In the order of Storage.
-constexpr std::array<std::string_view, 3> kStorageNames = {"binary_little_endian", "ascii",
-                                                           "binary_big_endian"};
+constexpr std::array<std::string_view, 3> kPlyStorageNames = {"binary_little_endian", "ascii",
+                                                              "binary_big_endian"};
 
 using Words = std::vector<std::string_view>;
 
@@ -29,12 +29,12 @@ Type parse_type(std::string_view word, const Location& location) {
 }
 
 Storage parse_format(const Words& words, const Location& location) {
-  const auto* found = std::ranges::find(kStorageNames, words.empty() ? "" : words[0]);
-  if (found == kStorageNames.end()) {
+  const auto* found = std::ranges::find(kPlyStorageNames, words.empty() ? "" : words[0]);
+  if (found == kPlyStorageNames.end()) {
     throw DataError(location,
                     "the format must be ascii, binary_little_endian or binary_big_endian");
   }
-  return static_cast<Storage>(found - kStorageNames.begin());
+  return static_cast<Storage>(found - kPlyStorageNames.begin());
 }
 
 Element parse_element(const Words& words, const Location& location) {
@@ -122,7 +122,7 @@ PlyHeader parse_ply_header(Lines& lines, const Monitor& monitor) {
 std::string format_ply_header(const PlyHeader& header) {
   const auto name = [](Type type) { return kTypeNames[static_cast<std::size_t>(type)]; };
   std::string text =
-      fmt::format("ply\nformat {} 1.0\n{}", kStorageNames.at(static_cast<int>(header.storage)),
+      fmt::format("ply\nformat {} 1.0\n{}", kPlyStorageNames.at(static_cast<int>(header.storage)),
                   header.remarks.lines("comment"));
   for (const std::string& comment : header.comments) text += comment + '\n';
   if (header.height > 0) {

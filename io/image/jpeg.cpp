@@ -21,9 +21,9 @@ constexpr int kExifMarker = JPEG_APP0 + 1;
 /// Encoders write about ten scans, and each one costs a pass over the whole image.
 constexpr int kMaxScans = 500;
 
-class Decoder {
+class JpegDecoder {
  public:
-  Decoder(std::span<const std::byte> bytes, const Monitor& monitor)
+  JpegDecoder(std::span<const std::byte> bytes, const Monitor& monitor)
       : bytes_(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()),
         monitor_(monitor) {
     jpeg_.err = jpeg_std_error(&errors_);
@@ -32,9 +32,9 @@ class Decoder {
     errors_.emit_message = on_message;
     guarded([&] { jpeg_create_decompress(&jpeg_); });
   }
-  Decoder(const Decoder&) = delete;
-  Decoder& operator=(const Decoder&) = delete;
-  ~Decoder() { jpeg_destroy_decompress(&jpeg_); }
+  JpegDecoder(const JpegDecoder&) = delete;
+  JpegDecoder& operator=(const JpegDecoder&) = delete;
+  ~JpegDecoder() { jpeg_destroy_decompress(&jpeg_); }
 
   Frame decode() {
     guarded([&] {
@@ -82,7 +82,7 @@ class Decoder {
   }
 
   [[noreturn]] static void on_error(j_common_ptr jpeg) {
-    std::longjmp(static_cast<Decoder*>(jpeg->client_data)->escape_, 1);
+    std::longjmp(static_cast<JpegDecoder*>(jpeg->client_data)->escape_, 1);
   }
 
   /// libjpeg only warns of missing or corrupt data, and makes up grey pixels in its place.
@@ -90,7 +90,7 @@ class Decoder {
     const int code = jpeg->err->msg_code;
     if (level >= 0 || code == JWRN_JFIF_MAJOR || code == JWRN_NOT_SEQUENTIAL) return;
     if (code != JWRN_EXTRANEOUS_DATA) on_error(jpeg);
-    static_cast<Decoder*>(jpeg->client_data)->stray_bytes_ = true;
+    static_cast<JpegDecoder*>(jpeg->client_data)->stray_bytes_ = true;
   }
 
   void require_plausible(const Raster& raster) const {
@@ -162,7 +162,7 @@ std::unique_ptr<Reader> open_jpeg(const std::string& path, const ReadOptions& op
                                           : "it does not start as a JPEG file does");
   }
   const Buffer<std::byte> bytes = file.read(0, file.size(), "the image");
-  return reader_of(Decoder(bytes, options.monitor).decode());
+  return reader_of(JpegDecoder(bytes, options.monitor).decode());
 }
 
 }  // namespace cloudcut::image

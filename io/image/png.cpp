@@ -49,15 +49,15 @@ class Codec {
   std::string message_;
 };
 
-class Decoder : Codec {
+class PngDecoder : Codec {
  public:
-  explicit Decoder(std::span<const std::byte> bytes) : bytes_(bytes) {
+  explicit PngDecoder(std::span<const std::byte> bytes) : bytes_(bytes) {
     png_ = png_create_read_struct(PNG_LIBPNG_VER_STRING, static_cast<Codec*>(this), on_error,
                                   on_warning);
     create_info();
     png_set_read_fn(png_, this, supply);
   }
-  ~Decoder() { png_destroy_read_struct(&png_, &info_, nullptr); }
+  ~PngDecoder() { png_destroy_read_struct(&png_, &info_, nullptr); }
 
   Frame decode(const Monitor& monitor) {
     guarded([&] { png_read_info(png_, info_); });
@@ -96,7 +96,7 @@ class Decoder : Codec {
 
  private:
   static void supply(png_structp png, png_bytep into, std::size_t count) {
-    auto& self = *static_cast<Decoder*>(png_get_io_ptr(png));
+    auto& self = *static_cast<PngDecoder*>(png_get_io_ptr(png));
     self.place_ = fmt::format("byte {}", self.offset_);
     if (count > self.bytes_.size() - self.offset_) png_error(png, "the file is cut off");
     std::memcpy(into, self.bytes_.data() + self.offset_, count);
@@ -180,7 +180,7 @@ std::unique_ptr<Reader> open_png(const std::string& path, const ReadOptions& opt
                                           : "it does not start as a PNG file does");
   }
   const Buffer<std::byte> bytes = file.read(0, file.size(), "the image");
-  return reader_of(Decoder(bytes).decode(options.monitor));
+  return reader_of(PngDecoder(bytes).decode(options.monitor));
 }
 
 std::string encode_png(Raster raster, const Monitor& monitor) {

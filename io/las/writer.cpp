@@ -16,7 +16,7 @@ namespace cloudcut::las {
 namespace {
 
 /// Records are packed a dimension at a time, so a batch must stay in the fastest cache.
-constexpr std::size_t kBatchBytes = 16 << 10;
+constexpr std::size_t kPackedBatchBytes = 16 << 10;
 /// Very long records get shorter chunks, which bounds the memory and the time between checks.
 constexpr std::size_t kLargestChunkBytes = 16 << 20;
 /// Chunks are coded in rounds of about this many bytes of records, and then written in order.
@@ -101,7 +101,7 @@ void Writer::pack_rows(std::span<const Field> fields, std::size_t begin,
                        std::span<std::byte> records, Tally& tally) const {
   const std::size_t size = layout_.record_size;
   const std::size_t count = records.size() / size;
-  const std::size_t batch_rows = kBatchBytes / size + 1;
+  const std::size_t batch_rows = kPackedBatchBytes / size + 1;
   for (std::size_t done = 0; done < count; done += batch_rows) {
     const std::size_t rows = std::min(batch_rows, count - done);
     const std::span batch = records.subspan(done * size, rows * size);

@@ -12,7 +12,7 @@ constexpr std::size_t kBatchBytes = 12 << 10;
 /// A sound stream is read to its last byte. Allow for a writer that pads it.
 constexpr std::ptrdiff_t kMostUnread = 4;
 
-[[noreturn]] void reject(std::string_view cause) {
+[[noreturn]] void reject_chunk(std::string_view cause) {
   throw DataError(fmt::format("{}; the file is damaged", cause));
 }
 
@@ -21,17 +21,17 @@ std::vector<std::span<const std::byte>> split_layers(const Layout& layout, std::
                                                      std::span<const std::byte> body) {
   std::vector<std::span<const std::byte>> layers(layers_of(layout).size());
   std::size_t at = 4 * (1 + layers.size());
-  if (at > body.size()) reject("it ends within the sizes of its layers");
+  if (at > body.size()) reject_chunk("it ends within the sizes of its layers");
   if (const auto count = load<std::uint32_t>(body, 0); count != points) {
-    reject(fmt::format("it holds {} points where {} are promised", count, points));
+    reject_chunk(fmt::format("it holds {} points where {} are promised", count, points));
   }
   for (std::size_t i = 0; i < layers.size(); ++i) {
     const std::size_t size = load<std::uint32_t>(body, 4 * (1 + i));
-    if (size > body.size() - at) reject("a layer runs past its end");
+    if (size > body.size() - at) reject_chunk("a layer runs past its end");
     layers[i] = body.subspan(at, size);
     at += size;
   }
-  if (body.size() - at > kMostUnread) reject("its layers do not fill it");
+  if (body.size() - at > kMostUnread) reject_chunk("its layers do not fill it");
   return layers;
 }
 
@@ -80,7 +80,7 @@ void encode_layers(const Layout& layout, std::span<const std::byte> records, Byt
 void decode_chunk(const Layout& layout, const InputFile& file, const Chunk& chunk,
                   const RecordSink& sink) {
   const std::size_t size = layout.record_size;
-  if (chunk.size < size) reject("it ends within its first point");
+  if (chunk.size < size) reject_chunk("it ends within its first point");
   file.require(chunk.offset, chunk.size, "a chunk");
   Buffer<std::byte> bytes(chunk.size + Decoder::kPadding);
   file.read_into(chunk.offset, std::span(bytes).first(chunk.size), "a chunk");
@@ -108,14 +108,15 @@ void decode_chunk(const Layout& layout, const InputFile& file, const Chunk& chun
     const std::size_t count = std::min<std::uint64_t>(batch, chunk.points - done);
     coder->code(records.data(), count);
     for (const Decoder* stream : streams) {
-      if (stream != nullptr && stream->bytes_left() < 0) reject("its bytes end before its points");
+      if (stream != nullptr && stream->bytes_left() < 0)
+        reject_chunk("its bytes end before its points");
     }
     sink(std::span(records).first(count * size));
   }
   // Without chunks nothing says where the stream ends.
   for (const Decoder* stream : streams) {
     if (layout.is_chunked && stream != nullptr && stream->bytes_left() > kMostUnread) {
-      reject("its points end before its bytes");
+      reject_chunk("its points end before its bytes");
     }
   }
 }

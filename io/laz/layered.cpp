@@ -45,7 +45,7 @@ enum PointLayer {
 };
 
 /// By the number of returns and the return's number.
-constexpr char kKinds[16][17] = {
+constexpr char kLayeredKinds[16][17] = {
     "0123453445555555", "1013333333333333", "2124444444433333", "3345444444444444",
     "4344544444444444", "5344454444444444", "3344445444444444", "4344444544444444",
     "4344444454444444", "5344444445444444", "5344444444544444", "5334444444455444",
@@ -96,8 +96,8 @@ class ChannelCoder {
     const unsigned count = last_.count();
     const unsigned place = 2 * (number == 1) + (number >= count);  // 3 for an only return
 
-    position_.code_xy(*layers[kXy], last_, point, 2 * (kKinds[count][number] - '0') + new_time,
-                      count == 1);
+    position_.code_xy(*layers[kXy], last_, point,
+                      2 * (kLayeredKinds[count][number] - '0') + new_time, count == 1);
     if (Coder* coder = layers[kZ]) {
       last_.z = position_.code_z(*coder, point.z, return_level(number, count), count == 1);
     }

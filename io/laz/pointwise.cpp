@@ -9,13 +9,13 @@ namespace cloudcut::laz {
 namespace {
 
 /// By the number of returns and the return's number, in either order.
-constexpr std::uint8_t kKinds[8][8] = {
+constexpr std::uint8_t kPointwiseKinds[8][8] = {
     {15, 14, 13, 12, 11, 10, 9, 8},  {14, 0, 1, 3, 6, 10, 10, 9},
     {13, 1, 2, 4, 7, 11, 11, 10},    {12, 3, 4, 5, 8, 12, 12, 11},
     {11, 6, 7, 8, 9, 13, 13, 12},    {10, 10, 11, 12, 13, 14, 14, 13},
     {9, 10, 11, 12, 13, 14, 15, 14}, {8, 9, 10, 11, 12, 13, 14, 15}};
 
-unsigned kind_of(std::uint8_t returns) { return kKinds[returns >> 3 & 7][returns & 7]; }
+unsigned kind_of(std::uint8_t returns) { return kPointwiseKinds[returns >> 3 & 7][returns & 7]; }
 
 class LegacyPointCoder {
  public:

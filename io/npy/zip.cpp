@@ -29,7 +29,7 @@ constexpr std::size_t kEndSize = 22;
 constexpr std::size_t kLocatorSize = 20;
 /// Deflate spends at least two bits on 258 bytes.
 constexpr uint64_t kBestRatio = 1032;
-constexpr std::size_t kPiece = std::size_t{1} << 20;
+constexpr std::size_t kZipPiece = std::size_t{1} << 20;
 
 [[noreturn]] void reject(uint64_t byte, std::string_view cause) {
   throw DataError({"", fmt::format("byte {}", byte)},
@@ -41,7 +41,7 @@ uint32_t extend_crc(uint32_t crc, std::span<const std::byte> bytes) {
     const auto* data = reinterpret_cast<const Bytef*>(bytes.data() + begin);
     return std::pair(crc32_z(0, data, end - begin), static_cast<z_off_t>(end - begin));
   };
-  for (const auto& [piece, size] : parallel_map_blocks(bytes.size(), of_piece, kPiece)) {
+  for (const auto& [piece, size] : parallel_map_blocks(bytes.size(), of_piece, kZipPiece)) {
     crc = static_cast<uint32_t>(crc32_combine(crc, piece, size));
   }
   return crc;
@@ -165,8 +165,8 @@ ZipStream::~ZipStream() = default;
 void ZipStream::read(std::span<std::byte> into) {
   if (into.size() > member_.size - delivered_) reject(position_, "the member ends too soon");
   if (member_.deflated) {
-    for (std::size_t at = 0; at < into.size(); at += kPiece) {
-      inflate_into(into.subspan(at, std::min(kPiece, into.size() - at)));
+    for (std::size_t at = 0; at < into.size(); at += kZipPiece) {
+      inflate_into(into.subspan(at, std::min(kZipPiece, into.size() - at)));
     }
   } else {
     file_.read_into(position_, into, "an array");
@@ -185,7 +185,8 @@ void ZipStream::inflate_into(std::span<std::byte> into) {
   stream.avail_out = static_cast<uInt>(into.size());
   while (stream.avail_out > 0) {
     if (stream.avail_in == 0) {
-      inflater_->input = file_.read(position_, std::min(kPiece / 8, end_ - position_), "an array");
+      inflater_->input =
+          file_.read(position_, std::min(kZipPiece / 8, end_ - position_), "an array");
       position_ += inflater_->input.size();
       stream.next_in = reinterpret_cast<Bytef*>(inflater_->input.data());
       stream.avail_in = static_cast<uInt>(inflater_->input.size());

@@ -24,12 +24,12 @@ struct Terminal {
   const char* at;
 };
 
-struct Part {
+struct DimacsPart {
   std::vector<Arc> arcs;
   std::vector<Terminal> terminals;
 };
 
-void parse_statement(Part& part, Words& words, std::size_t nodes) {
+void parse_statement(DimacsPart& part, Words& words, std::size_t nodes) {
   const auto node = [&] { return static_cast<Index>(words.integer("a node", 1, nodes) - 1); };
   const std::string_view kind = words.word();
   if (kind == "a") {
@@ -59,8 +59,10 @@ Network read_network(const Source& file) {
   words.require_end();
 
   std::vector<std::vector<Arc>> arcs;
-  const auto parse = [&](Part& part, Words& line) { parse_statement(part, line, network.nodes); };
-  for (Part& part : parse_statements<Part>(file, next_line(problem), 'c', parse)) {
+  const auto parse = [&](DimacsPart& part, Words& line) {
+    parse_statement(part, line, network.nodes);
+  };
+  for (DimacsPart& part : parse_statements<DimacsPart>(file, next_line(problem), 'c', parse)) {
     arcs.push_back(std::move(part.arcs));
     for (const auto [node, is_source, at] : part.terminals) {
       Index& terminal = is_source ? network.source : network.sink;

@@ -21,7 +21,7 @@ struct Row {
   std::size_t end;     ///< of its entries
 };
 
-struct Part {
+struct LibsvmPart {
   std::vector<Row> rows;
   std::vector<Index> indices;
   std::vector<double> values;
@@ -31,7 +31,7 @@ struct Part {
 };
 
 /// A row of a multi-label set lists its labels between commas, and may have none.
-void parse_label(Words& words, Part& part, Row& row) {
+void parse_label(Words& words, LibsvmPart& part, Row& row) {
   if (Words(words).word().find(':') != std::string_view::npos) {
     part.has_lists = true;
     return;
@@ -45,7 +45,7 @@ void parse_label(Words& words, Part& part, Row& row) {
   }
 }
 
-void parse_row(Part& part, Words& words) {
+void parse_row(LibsvmPart& part, Words& words) {
   Row row{{}, 0, -1, 0};
   parse_label(words, part, row);
   const std::size_t first = part.indices.size();
@@ -74,12 +74,13 @@ void parse_row(Part& part, Words& words) {
 }
 
 /// Indices count from 1, unless some row has a 0.
-Column dense_features(const std::vector<Part>& parts, std::size_t rows, const Source& source) {
+Column dense_features(const std::vector<LibsvmPart>& parts, std::size_t rows,
+                      const Source& source) {
   std::size_t base = 1;
   std::size_t highest = 0;
   std::size_t stored = 0;
   std::vector<std::size_t> first_rows{0};
-  for (const Part& part : parts) {
+  for (const LibsvmPart& part : parts) {
     base = std::min(base, part.lowest);
     highest = std::max(highest, part.highest);
     stored += part.values.size();
@@ -109,16 +110,16 @@ Column dense_features(const std::vector<Part>& parts, std::size_t rows, const So
 }
 
 template <class T, class Field>
-Buffer<T> gather(const std::vector<Part>& parts, const Field& field) {
+Buffer<T> gather(const std::vector<LibsvmPart>& parts, const Field& field) {
   Buffer<T> values;
-  for (const Part& part : parts) {
+  for (const LibsvmPart& part : parts) {
     for (const Row& row : part.rows) values.push_back(field(row));
   }
   return values;
 }
 
-Column labels(const std::vector<Part>& parts) {
-  if (std::ranges::any_of(parts, &Part::has_lists)) {
+Column labels(const std::vector<LibsvmPart>& parts) {
+  if (std::ranges::any_of(parts, &LibsvmPart::has_lists)) {
     Dictionary lists;
     const auto code = [&](const Row& row) {
       return row.label.empty() ? -1 : lists.code_of(row.label);
@@ -148,9 +149,10 @@ bool looks_like_libsvm(const Source& source) {
 }
 
 Frame read_libsvm(const Source& source) {
-  const std::vector<Part> parts = parse_statements<Part>(source, source.begin(), '#', parse_row);
+  const std::vector<LibsvmPart> parts =
+      parse_statements<LibsvmPart>(source, source.begin(), '#', parse_row);
   std::size_t rows = 0;
-  for (const Part& part : parts) rows += part.rows.size();
+  for (const LibsvmPart& part : parts) rows += part.rows.size();
   Frame frame(rows);
   frame.add("features", dense_features(parts, rows, source));
   frame.add("label", labels(parts));

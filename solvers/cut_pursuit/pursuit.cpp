@@ -10,7 +10,7 @@ namespace cloudcut::cut_pursuit {
 namespace {
 
 /// Enough vertices to be worth a task.
-constexpr std::size_t kBatch = 2048;
+constexpr std::size_t kTaskVertices = 2048;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 }  // namespace
@@ -23,14 +23,14 @@ class Pursuit::Tasks {
   /// first, which idle threads steal first, so that none of them is left to run alone at the end.
   void share(std::vector<Component>& components) {
     std::ranges::stable_sort(components, std::greater(), [](const Component& component) {
-      return component.vertices.size() / kBatch;
+      return component.vertices.size() / kTaskVertices;
     });
     std::vector<Component> batch;
     std::size_t size = 0;
     for (const Component& component : components) {
       batch.push_back(component);
       size += component.vertices.size();
-      if (size < kBatch) continue;
+      if (size < kTaskVertices) continue;
       group_.run([this, work = std::exchange(batch, {})] { pursuit_.pursue(work, *this); });
       size = 0;
     }
@@ -86,7 +86,7 @@ void Pursuit::pursue(std::vector<Component> pending, Tasks& tasks) {
     const double rounding = reduce(component);
     if (component.depth++ < options_.max_iterations && cut(component, rounding, flow)) {
       std::vector<Component> pieces = refine(component);
-      if (component.vertices.size() > kBatch) tasks.share(pieces);
+      if (component.vertices.size() > kTaskVertices) tasks.share(pieces);
       pending.insert(pending.end(), pieces.begin(), pieces.end());
     } else {
       accept(component);

@@ -10,13 +10,11 @@
 namespace cloudcut {
 namespace {
 
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-
 using Point = std::array<double, 3>;
 
 struct Shape {
-  std::array<double, 4> measures{kNaN, kNaN, kNaN, kNaN};
-  Point normal{kNaN, kNaN, kNaN};
+  std::array<double, 4> measures{NAN, NAN, NAN, NAN};
+  Point normal{NAN, NAN, NAN};
 };
 
 /// The covariance times the count. Offsets from `centre`, which is one of the points, are small

@@ -123,7 +123,7 @@ struct LinearOnSimplex {
   }
 };
 
-struct Norm {
+struct GroupNorm {
   double weight;
 
   double value(std::size_t /*i*/, Values x) const { return weight * std::sqrt(dot(x, x)); }
@@ -217,7 +217,7 @@ Function linear_on_simplices(std::vector<double> costs, std::size_t group) {
 
 Function group_norm(std::size_t size, std::size_t group, double weight) {
   require_weight(weight);
-  return separable(size, group, Norm{weight});
+  return separable(size, group, GroupNorm{weight});
 }
 
 Function hinge_loss(std::size_t size) { return separable(size, 1, Hinge{}); }

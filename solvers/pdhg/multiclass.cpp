@@ -12,7 +12,7 @@
 namespace cloudcut::pdhg {
 namespace {
 
-constexpr std::size_t kVerticesPerTask = 2048;
+constexpr std::size_t kSimplicesPerTask = 2048;
 /// Below this, exp adds nothing to 1. It also keeps memberships clear of slow denormals.
 constexpr double kLeastExponent = -40;
 
@@ -120,11 +120,11 @@ class MulticlassSplitting : public GraphSplitting {
     const auto block = [&](std::size_t b) {
       std::vector<double> room(classes_);
       GapTerms sum;
-      const std::size_t end = std::min(steps_.size(), (b + 1) * kVerticesPerTask);
-      for (std::size_t v = b * kVerticesPerTask; v < end; ++v) sum += body(v, room);
+      const std::size_t end = std::min(steps_.size(), (b + 1) * kSimplicesPerTask);
+      for (std::size_t v = b * kSimplicesPerTask; v < end; ++v) sum += body(v, room);
       return sum;
     };
-    return parallel_sum(block_count(steps_.size(), kVerticesPerTask), block, 1);
+    return parallel_sum(block_count(steps_.size(), kSimplicesPerTask), block, 1);
   }
 
   std::size_t classes_;

@@ -28,7 +28,7 @@ Frame blank(std::size_t height, std::size_t width) {
 }
 
 template <class T>
-Column noise(std::size_t rows, Random& random) {
+Column pixel_noise(std::size_t rows, Random& random) {
   Buffer<T> values(rows);
   for (T& value : values) value = static_cast<T>(random.bits());
   return Column(values);
@@ -58,8 +58,8 @@ TEST_F(Png, EveryKindOfImageSurvivesARoundTrip) {
     Frame frame = blank(height, 1 + random.below(20));
     for (const std::string& name : kinds[seed % 5]) {
       const bool deep = seed % 2 == 0 && name != "label";
-      frame.add(name, deep ? noise<std::uint16_t>(frame.rows(), random)
-                           : noise<std::uint8_t>(frame.rows(), random));
+      frame.add(name, deep ? pixel_noise<std::uint16_t>(frame.rows(), random)
+                           : pixel_noise<std::uint8_t>(frame.rows(), random));
     }
     const Frame back = round_trip(frame);
     EXPECT_TRUE(test::same_columns(frame, back)) << "seed " << seed;
@@ -104,7 +104,7 @@ TEST_F(Png, RowsWithNoShapeGoByTheirPosition) {
 TEST_F(Png, EveryCutIsRefused) {
   Frame frame = blank(4, 4);
   Random random(1);
-  frame.add("intensity", noise<std::uint8_t>(16, random));
+  frame.add("intensity", pixel_noise<std::uint8_t>(16, random));
   round_trip(frame);
   const std::string whole = test::file_bytes(folder.path("a.png"));
   for (std::size_t size = 1; size < whole.size(); ++size) {

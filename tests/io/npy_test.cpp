@@ -10,7 +10,7 @@ namespace {
 
 using namespace test;
 
-Frame random_frame(std::uint64_t seed) {
+Frame random_arrays(std::uint64_t seed) {
   Random random(seed);
   Frame frame(random.below(40));
   for (int t = 0; t < static_cast<int>(Type::text); ++t) {
@@ -35,8 +35,8 @@ TEST(Npy, RandomFramesKeepEveryBit) {
   const TempFolder folder;
   for (int seed = 0; seed < 40; ++seed) {
     const std::string path = folder.path(seed % 2 == 0 ? "a.npy" : "a.npz");
-    write_frame(random_frame(seed), path);
-    EXPECT_TRUE(same_columns(read_frame(path), random_frame(seed))) << seed;
+    write_frame(random_arrays(seed), path);
+    EXPECT_TRUE(same_columns(read_frame(path), random_arrays(seed))) << seed;
   }
 }
 
