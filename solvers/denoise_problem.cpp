@@ -2,6 +2,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/adjacency.hpp>
 #include <cloudcut/solvers/denoise_problem.hpp>
+#include <cloudcut/solvers/strength.hpp>
 
 #include <fmt/core.h>
 
@@ -40,9 +41,7 @@ void validate(const Graph& graph, const DenoiseProblem& problem) {
     throw DataError(fmt::format("the graph has {} vertices, but there are {} values and {} weights",
                                 count, problem.observed.size(), problem.masses.size()));
   }
-  if (!(problem.strength >= 0 && std::isfinite(problem.strength))) {
-    throw ConfigError(fmt::format("the strength {} is negative or not finite", problem.strength));
-  }
+  validate_strength(problem.strength);
   parallel_for(count, [&](std::size_t v) {
     const double mass = problem.mass(v);
     if (!std::isinf(problem.observed[v]) && mass >= 0 && std::isfinite(mass)) return;

@@ -1,6 +1,7 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/solvers/least_squares/problem.hpp>
 #include <cloudcut/solvers/pdhg/linear_operator.hpp>
+#include <cloudcut/solvers/strength.hpp>
 
 #include <fmt/core.h>
 
@@ -22,9 +23,7 @@ void validate(const Graph& graph, const Problem& problem) {
         "a {} by {} operator does not fit {} observations, {} vertices and {} vertex terms",
         matrix.rows(), matrix.columns(), problem.observations.size(), count, problem.terms.size()));
   }
-  if (!(problem.strength >= 0 && std::isfinite(problem.strength))) {
-    throw ConfigError(fmt::format("the strength {} is negative or not finite", problem.strength));
-  }
+  validate_strength(problem.strength);
   if (!(problem.lower <= problem.upper && problem.lower < kInfinity &&
         problem.upper > -kInfinity)) {
     throw ConfigError(fmt::format("no value lies between {} and {}", problem.lower, problem.upper));

@@ -1,6 +1,7 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/maxflow/max_flow.hpp>
 #include <cloudcut/solvers/maxflow/min_cut.hpp>
+#include <cloudcut/solvers/strength.hpp>
 
 #include <fmt/core.h>
 
@@ -14,9 +15,7 @@ void validate(const Graph& graph, const CutProblem& problem) {
     throw DataError(fmt::format("the graph has {} vertices, but there are {} costs",
                                 graph.vertex_count(), problem.costs.size()));
   }
-  if (!(problem.strength >= 0 && std::isfinite(problem.strength))) {
-    throw ConfigError(fmt::format("the strength {} is negative or not finite", problem.strength));
-  }
+  validate_strength(problem.strength);
   parallel_for(problem.costs.size(), [&](std::size_t v) {
     if (std::isfinite(problem.costs[v])) return;
     throw DataError({"", fmt::format("row {}", v + 1)},

@@ -3,6 +3,7 @@
 #include <cloudcut/graph/components.hpp>
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/pdhg/graph_splitting.hpp>
+#include <cloudcut/solvers/strength.hpp>
 
 #include <fmt/core.h>
 
@@ -95,9 +96,7 @@ GraphSplitting::GraphSplitting(const Graph& graph, double strength, std::size_t 
       preconditioner_(options.preconditioner == Preconditioner::automatic
                           ? fastest_preconditioner(graph, variation_)
                           : options.preconditioner) {
-  if (!(strength >= 0 && std::isfinite(strength))) {
-    throw ConfigError(fmt::format("the strength {} is negative or not finite", strength));
-  }
+  validate_strength(strength);
   dual_ = make_dual_step(graph, variation_, preconditioner_, options.method.monitor);
   steps_ = dual_->primal_steps();
   if (options.uniform_steps && !steps_.empty()) {

@@ -2,6 +2,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/simplex.hpp>
 #include <cloudcut/solvers/smooth/problem.hpp>
+#include <cloudcut/solvers/strength.hpp>
 
 #include <fmt/core.h>
 
@@ -111,9 +112,7 @@ void validate(const Graph& graph, const Problem& problem) {
                                 problem.scores.size(), problem.masses.size(), count,
                                 problem.classes));
   }
-  if (!(problem.strength >= 0 && std::isfinite(problem.strength))) {
-    throw ConfigError(fmt::format("the strength {} is negative or not finite", problem.strength));
-  }
+  validate_strength(problem.strength);
   if (!(problem.smoothing > 0 && problem.smoothing < 1)) {
     throw ConfigError(fmt::format("the smoothing {} is not between 0 and 1", problem.smoothing));
   }
