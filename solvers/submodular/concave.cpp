@@ -4,7 +4,6 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
 #include <utility>
 
 namespace cloudcut::submodular {
@@ -13,32 +12,41 @@ namespace {
 /// How far, relative to its values, a function may bend the wrong way by rounding.
 constexpr double kRounding = 1e-12;
 
-/// The base polytope is the hull of all the orderings of the gains h(k + 1) - h(k).
+/// The base polytope is the hull of all the orderings of the gains h(k + 1) - h(k). In a large
+/// region the gains dwarf their sum, so whatever spans several of them is taken from h itself.
 class Concave : public SimpleFunction {
  public:
-  explicit Concave(Buffer<double> gains) : SimpleFunction(gains.size()), gains_(std::move(gains)) {}
+  explicit Concave(Buffer<double> h) : SimpleFunction(h.size() - 1), h_(std::move(h)) {}
 
-  double value(Set set) const override {
-    return std::accumulate(gains_.begin(), gains_.begin() + std::count(set.begin(), set.end(), 1),
-                           0.0);
-  }
+  double value(Set set) const override { return h_[std::count(set.begin(), set.end(), 1)]; }
 
-  // The proximal point z - y keeps the order of z, and under that order f is linear.
+  // The proximal point z - y keeps the order of z, and under that order f is linear. On each of its
+  // pools, y is z shifted so as to add up to the pool's gains.
   void project(std::span<const double> z, std::span<double> y) const override {
     const Buffer<Ranked> order = falling_order(z);
     FallingFit fit;
-    for (std::size_t k = 0; k < size(); ++k) fit.append(order[k].value - gains_[k], 1, k + 1);
-    fit.write(order, y);
-    for (std::size_t i = 0; i < size(); ++i) y[i] = z[i] - y[i];
+    for (std::size_t k = 0; k < size(); ++k) fit.append(order[k].value - gain(k), 1, k + 1);
+    std::size_t begin = 0;
+    for (const FallingFit::Pool& pool : fit.pools()) {
+      const auto members = std::span(order).subspan(begin, pool.end - begin);
+      const double middle = members[members.size() / 2].value;
+      double rest = h_[pool.end] - h_[begin];
+      for (const Ranked& member : members) rest -= member.value - middle;
+      const double shift = rest / pool.mass;
+      for (const Ranked& member : members) y[member.element] = member.value - middle + shift;
+      begin = pool.end;
+    }
   }
 
   void subgradient(std::span<const double> x, std::span<double> y) const override {
     const Buffer<Ranked> order = falling_order(x);
-    for (std::size_t k = 0; k < size(); ++k) y[order[k].element] = gains_[k];
+    for (std::size_t k = 0; k < size(); ++k) y[order[k].element] = gain(k);
   }
 
  private:
-  Buffer<double> gains_;
+  double gain(std::size_t k) const { return h_[k + 1] - h_[k]; }
+
+  Buffer<double> h_;
 };
 
 class NestedRegions : public SimpleFunction {
@@ -95,16 +103,15 @@ class NestedRegions : public SimpleFunction {
 
 Function concave(std::span<const double> h) {
   if (h.empty() || h[0] != 0) throw DataError("a concave function must begin with h(0) = 0");
-  Buffer<double> gains(h.size() - 1);
-  for (std::size_t k = 0; k < gains.size(); ++k) {
-    gains[k] = h[k + 1] - h[k];
-    if (!std::isfinite(gains[k])) throw DataError(fmt::format("h({}) is not finite", k + 1));
-    if (k > 0 && gains[k] - gains[k - 1] > kRounding * (std::abs(h[k]) + std::abs(gains[k]))) {
+  for (std::size_t k = 0; k + 1 < h.size(); ++k) {
+    const double gain = h[k + 1] - h[k];
+    if (!std::isfinite(gain)) throw DataError(fmt::format("h({}) is not finite", k + 1));
+    if (k > 0 && gain - (h[k] - h[k - 1]) > kRounding * (std::abs(h[k]) + std::abs(gain))) {
       throw DataError(
           fmt::format("h is not concave at {}: it runs {}, {}, {}", k, h[k - 1], h[k], h[k + 1]));
     }
   }
-  return std::make_shared<Concave>(std::move(gains));
+  return std::make_shared<Concave>(Buffer<double>(h.begin(), h.end()));
 }
 
 Function separated_pairs(std::size_t size, double strength) {
@@ -112,9 +119,9 @@ Function separated_pairs(std::size_t size, double strength) {
   if (!(strength >= 0 && std::isfinite(strength * count * count))) {
     throw DataError(fmt::format("the region strength {} is negative or too large", strength));
   }
-  Buffer<double> gains(size);
-  for (std::size_t k = 0; k < size; ++k) gains[k] = strength * (count - 1 - 2.0 * k);
-  return std::make_shared<Concave>(std::move(gains));
+  Buffer<double> h(size + 1);
+  for (std::size_t k = 0; k <= size; ++k) h[k] = strength * static_cast<double>(k * (size - k));
+  return std::make_shared<Concave>(std::move(h));
 }
 
 Function nested_regions(std::size_t size, std::span<const Region> regions) {

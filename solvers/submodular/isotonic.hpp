@@ -46,6 +46,8 @@ class FallingFit {
     pools_.push_back({pull, mass, value, end});
   }
 
+  std::span<const Pool> pools() const { return pools_; }
+
   /// Writes the value of each position to its element.
   void write(std::span<const Ranked> order, std::span<double> x) const {
     std::size_t position = 0;
