@@ -26,7 +26,6 @@ set(public_headers
     core/monitor.hpp
     core/random.hpp
     core/type.hpp
-    graph/forests.hpp
     graph/knn.hpp
     io/pcl.hpp
     solvers/auto_strength.hpp
@@ -42,7 +41,6 @@ set(public_headers
     solvers/pdhg/method.hpp
     solvers/pdhg/min_cut.hpp
     solvers/pdhg/multiclass.hpp
-    solvers/submodular/divide_and_conquer.hpp
     solvers/submodular/functions.hpp
     solvers/submodular/graph_terms.hpp
     solvers/submodular/solve.hpp

@@ -113,4 +113,9 @@ std::vector<double> DivideAndConquer::solve(const Separable& h, double accuracy)
   return x;
 }
 
+std::vector<double> solve_separable(std::size_t size, Minimizer minimizer, Slope slope,
+                                    double accuracy) {
+  return DivideAndConquer(size, std::move(minimizer)).solve({std::move(slope)}, accuracy);
+}
+
 }  // namespace cloudcut::submodular

@@ -9,13 +9,12 @@
 
 #pragma once
 
-#include <cloudcut/solvers/submodular/functions.hpp>
+#include <cloudcut/solvers/submodular/solve.hpp>
 
 namespace cloudcut::submodular {
 
 struct Separable {
-  /// h_i'(t).
-  std::function<double(Index i, double t)> slope;
+  Slope slope;
   /// The t at which the slopes of the elements add up to `total`. If empty, bisection finds it.
   std::function<double(std::span<const Index> elements, double total)> level{};
 };
@@ -26,8 +25,7 @@ class DivideAndConquer {
 
   double value(Set set) const;
 
-  /// x, to within `accuracy` in each element. That takes O(min(n, log 1 / accuracy)) rounds, each
-  /// of which minimizes over disjoint parts of the elements.
+  /// x, to within `accuracy` in each element.
   std::vector<double> solve(const Separable& h, double accuracy = 0) const;
 
  private:

@@ -3,6 +3,7 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/submodular/approach.hpp>
 #include <cloudcut/solvers/submodular/graph_problems.hpp>
+#include <cloudcut/solvers/submodular/members.hpp>
 
 #include <fmt/core.h>
 
@@ -33,11 +34,10 @@ Sum sum_of(const Graph& graph, std::span<const double> costs, double strength,
     add_regions(sum, regions);
     return sum;
   }
-  const Graph ordered(graph.vertex_count(), ordered_edges(graph),
-                      {graph.weights().begin(), graph.weights().end()});
   Buffer<std::int32_t> labels(regions.labels.size());
   parallel_for(labels.size(), [&](std::size_t v) { labels[v] = regions.labels[order[v]]; });
-  return sum_of(ordered, to_order(graph, costs), strength, {labels, regions.strength}, monitor);
+  return sum_of(in_order(graph), to_order(graph, costs), strength, {labels, regions.strength},
+                monitor);
 }
 
 /// The same minimizers, with hard constraints no larger than they need be. Empty if no cost is

@@ -1,6 +1,8 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/rooted_trees.hpp>
+#include <cloudcut/solvers/strength.hpp>
 #include <cloudcut/solvers/submodular/graph_terms.hpp>
+#include <cloudcut/solvers/submodular/members.hpp>
 #include <cloudcut/solvers/submodular/tree_cut.hpp>
 
 #include <fmt/core.h>
@@ -16,18 +18,20 @@ namespace {
 
 /// Small trees are joined into pieces of about this size, whose arrays stay in the nearest caches.
 constexpr std::size_t kNodesPerPiece = 4096;
+/// A hub has more than this many times the mean degree. A tree projects several times more slowly
+/// than a path.
+constexpr std::size_t kHub = 10;
 
 void validate(const Sum& sum, const Graph& graph, double strength) {
   if (graph.vertex_count() != sum.size()) {
     throw DataError(fmt::format("the graph has {} vertices, but the sum has {} elements",
                                 graph.vertex_count(), sum.size()));
   }
+  validate_strength(strength);
   const std::size_t overflows = parallel_sum(graph.edge_count(), [&](std::size_t e) -> std::size_t {
     return std::isfinite(strength * graph.weight(e)) ? 0 : 1;
   });
-  if (!(strength >= 0) || overflows > 0) {
-    throw ConfigError(fmt::format("the strength {} is negative or too large", strength));
-  }
+  if (overflows > 0) throw ConfigError(fmt::format("the strength {} is too large", strength));
 }
 
 struct Axis {
@@ -113,13 +117,16 @@ Piece join_trees(const RootedTrees& trees, std::size_t first, std::size_t last, 
           {trees.vertex.begin() + begin, trees.vertex.begin() + end}};
 }
 
-}  // namespace
+/// A path takes only two of a vertex's edges, so a hub would need a block for every two.
+Forests forests_of(const Graph& graph, const Monitor& monitor) {
+  Buffer<Index> degrees(graph.vertex_count(), 0);
+  Index highest = 0;
+  for (const auto [u, v] : graph.edges()) highest = std::max({highest, ++degrees[u], ++degrees[v]});
+  const bool has_hub = highest * graph.vertex_count() > kHub * 2 * graph.edge_count();
+  return has_hub ? nested_forests(graph, monitor) : linear_forests(graph, monitor);
+}
 
-void add_cut(Sum& sum, const Graph& graph, double strength, const Forests& forests) {
-  validate(sum, graph, strength);
-  if (forests.of_edge.size() != graph.edge_count()) {
-    throw DataError("the forests are not those of this graph");
-  }
+void add_forests(Sum& sum, const Graph& graph, double strength, const Forests& forests) {
   const RootedTrees trees(graph.vertex_count(), graph.edges(), forests);
   const auto forest_of = [&](std::size_t t) {
     return forests.of_edge[trees.edge[trees.first[t] + 1]];
@@ -138,30 +145,16 @@ void add_cut(Sum& sum, const Graph& graph, double strength, const Forests& fores
   }
 }
 
+}  // namespace
+
 void add_cut(Sum& sum, const Graph& graph, double strength, const Monitor& monitor) {
   validate(sum, graph, strength);
   if (strength == 0) return;
   if (const std::optional<std::vector<Axis>> axes = axes_of(graph, strength)) {
     for (const Axis& axis : *axes) sum.add_block(lines_along(axis));
   } else {
-    add_cut(sum, graph, strength, linear_forests(graph, monitor));
+    add_forests(sum, graph, strength, forests_of(graph, monitor));
   }
-}
-
-std::vector<Buffer<Index>> members_of(std::span<const std::int32_t> labels) {
-  std::vector<Buffer<Index>> members;
-  std::unordered_map<std::int32_t, std::size_t> number_of;
-  std::size_t number = 0;
-  for (Index v = 0; v < labels.size(); ++v) {
-    if (labels[v] < 0) continue;
-    if (v == 0 || labels[v] != labels[v - 1]) {
-      number = number_of.try_emplace(labels[v], members.size()).first->second;
-      members.resize(number_of.size());
-    }
-    members[number].push_back(v);
-  }
-  std::erase_if(members, [](const Buffer<Index>& region) { return region.size() < 2; });
-  return members;
 }
 
 void add_regions(Sum& sum, const Regions& regions) {

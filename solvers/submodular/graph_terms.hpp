@@ -2,17 +2,15 @@
 
 #pragma once
 
-#include <cloudcut/graph/forests.hpp>
+#include <cloudcut/core/graph.hpp>
+#include <cloudcut/core/monitor.hpp>
 #include <cloudcut/solvers/submodular/sum.hpp>
 
 namespace cloudcut::submodular {
 
 /// Adds `strength` times the weight of the edges that leave S: a block of chains for each axis of a
-/// grid, and a block for each linear forest of any other graph.
+/// grid, and a block for each forest of any other graph.
 void add_cut(Sum& sum, const Graph& graph, double strength, const Monitor& monitor = {});
-
-/// Likewise, with a block for each of the given forests.
-void add_cut(Sum& sum, const Graph& graph, double strength, const Forests& forests);
 
 /// The term strength * sum_R |S in R| |R not in S|. Its Lovasz extension is the sum of |x_u - x_v|
 /// over the pairs within each region.
@@ -21,9 +19,6 @@ struct Regions {
   std::span<const std::int32_t> labels{};
   double strength = 0;
 };
-
-/// The elements of each region that has two or more, ascending.
-std::vector<Buffer<Index>> members_of(std::span<const std::int32_t> labels);
 
 /// Adds the regions as one block.
 void add_regions(Sum& sum, const Regions& regions);

@@ -2,15 +2,13 @@
 #include <cloudcut/solvers/submodular/methods.hpp>
 
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 namespace cloudcut::submodular {
-double knob(const char* name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
 namespace {
 
-/// The paper's gamma, for which any value below 2 converges. It uses 1.
-const double kRelaxation = knob("GAMMA", 1.5);
+/// The paper's gamma, for which any value below 2 converges. solve() keeps the paper's 1.
+constexpr double kRelaxation = 1.5;
 
 /// The number of pieces that hold each element, or 1 if none does.
 Buffer<double> coverage(const Sum& sum) {
@@ -42,21 +40,17 @@ Buffer<double> scaled(std::span<const double> values, double factor) {
 /// not meet, so z grows like the number of iterations times x.
 class Reflections : public Iteration {
  public:
-  Reflections(Duals& duals, Buffer<double> from, double gamma)
-      : duals_(duals), gamma_(gamma), pull_(from.size()) {
+  Reflections(Duals& duals, Buffer<double> from, double gamma) : duals_(duals), gamma_(gamma) {
     estimate = std::move(from);
   }
 
   void step() override {
-    const std::span<const double> s = duals_.total();
-    parallel_for(s.size(), [&](std::size_t v) { pull_[v] = estimate[v] - s[v]; });
-    duals_.project_block(0, pull_);
-    parallel_for(s.size(), [&, gamma = gamma_](std::size_t v) {
-      pull_[v] = estimate[v] - gamma * s[v];
-      estimate[v] = pull_[v] + s[v];
-    });
-    duals_.project_block(1, pull_);
-    parallel_for(s.size(), [&](std::size_t v) { estimate[v] -= s[v]; });
+    const double* s = duals_.total().data();
+    double* x = estimate.data();
+    duals_.project_block(0, [=](Index v) { return x[v] - s[v]; });
+    parallel_for(estimate.size(), [=, gamma = gamma_](std::size_t v) { x[v] -= gamma * s[v]; });
+    duals_.project_block(
+        1, [=](Index v) { return x[v]; }, [=](Index v, double change) { x[v] -= change; });
   }
 
   void forget(double kept) override { estimate = scaled(estimate, kept); }
@@ -64,7 +58,6 @@ class Reflections : public Iteration {
  private:
   Duals& duals_;
   double gamma_;
-  Buffer<double> pull_;
 };
 
 /// Looks for the nearest points of the product of the B(F_j) and the subspace where the blocks add
@@ -115,7 +108,7 @@ class CyclicDescent : public Iteration {
 
   void step() override {
     for (std::size_t j = 0; j < duals_.block_count(); ++j) {
-      duals_.project_block(j, duals_.total(), -1);
+      duals_.descend(j);
     }
     estimate = scaled(duals_.total(), -1);
   }
@@ -160,7 +153,7 @@ class AcceleratedGradient : public Iteration {
       y[i] += momentum * move;
     });
     duals_.add_up();
-    duals_.project_block(others_, duals_.total(), -1);
+    duals_.descend(others_);
     duals_.project_blocks(others_, duals_.total(), -1 / lipschitz_);
     estimate = scaled(duals_.total(), -1);
   }
@@ -191,7 +184,7 @@ std::unique_ptr<Iteration> start(Method method, Duals& duals) {
   if (method == Method::parallel_descent) return std::make_unique<ParallelDescent>(duals);
   if (method == Method::accelerated_gradient) return std::make_unique<AcceleratedGradient>(duals);
   if (method == Method::douglas_rachford && duals.block_count() <= 2) {
-    return std::make_unique<Reflections>(duals, scaled(duals.total(), 0), knob("G0", 1));
+    return std::make_unique<Reflections>(duals, scaled(duals.total(), 0), 1);
   }
   return start_in_product(duals, {});
 }

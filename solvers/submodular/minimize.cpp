@@ -2,24 +2,21 @@
 #include <cloudcut/solvers/submodular/approach.hpp>
 #include <cloudcut/solvers/submodular/working_set.hpp>
 
-#include <cstdio>
-#include <ctime>
 #include <utility>
 
 namespace cloudcut::submodular {
-double knob(const char* name, double value);
 namespace {
 
 /// Iterations on all elements, before there is a gap to look at.
-const std::size_t kFirstIterations = knob("K0", 3);
+constexpr std::size_t kFirstIterations = 3;
 /// Of the first working set. Both grow from round to round, so that in the end the method is plain
 /// Douglas-Rachford, and converges as that does.
-const double kRadius = knob("R", 8);
-const double kIterations = knob("M", 12);
-const double kGrowth = knob("G", 1.3);
+constexpr double kRadius = 8;
+constexpr double kIterations = 12;
+constexpr double kGrowth = 1.3;
 /// The share of its estimate that a round starts from. An element whose x is near 0 would otherwise
 /// take long to lose a wrong sign.
-const double kKept = knob("KEEP", 0.5);
+constexpr double kKept = 0.5;
 
 Buffer<double> reflect(Duals& duals, Buffer<double> estimate, std::size_t iterations,
                        const Monitor& monitor) {
@@ -68,8 +65,6 @@ Minimum minimize(const Sum& sum, const Stopping& stopping) {
     const Buffer<Index> elements =
         is_late ? Buffer<Index>()
                 : elements_near_gap(duals, level, static_cast<int>(scale * kRadius));
-    if (knob("V", 0))
-      printf(" [%zu %.1e %.3f]", done, level.gap, 1. * elements.size() / sum.size());
     if (elements.empty() || elements.size() > sum.size() / 4 * 3) {
       parallel_for(sum.size(), [&](std::size_t v) { estimate[v] *= kKept; });
       estimate = reflect(duals, std::move(estimate), iterations, monitor);

@@ -69,4 +69,13 @@ Solution solve(const Sum& sum, const Options& options = {});
 /// elements near those that keep the gap open. Most iterations then touch few elements.
 Minimum minimize(const Sum& sum, const Stopping& stopping = {});
 
+/// h_i'(t), for strictly convex h_i whose slopes take every value.
+using Slope = std::function<double(Index i, double t)>;
+
+/// The x that minimizes f(x) + sum_i h_i(x_i), to within `accuracy` in each element, for one F that
+/// you can minimize. It divides and conquers in O(min(n, log 1 / accuracy)) rounds, each of which
+/// minimizes over disjoint parts of the elements.
+std::vector<double> solve_separable(std::size_t size, Minimizer minimizer, Slope slope,
+                                    double accuracy = 0);
+
 }  // namespace cloudcut::submodular

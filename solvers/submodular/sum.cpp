@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
 #include <bit>
 #include <cmath>
 #include <utility>
@@ -27,6 +28,23 @@ void require_fit(const Piece& piece, std::size_t size) {
 
 [[noreturn]] void reject_repeat(Index v) {
   throw DataError(fmt::format("element {} is listed twice in one function or block", v));
+}
+
+void require_disjoint(const Block& block, std::size_t size) {
+  std::vector<std::uint8_t> taken(size);
+  const auto mark = [&block, marks = taken.data()](std::size_t p) {
+    for (const Index v : block[p].elements) {
+      std::atomic_ref(marks[v]).store(1, std::memory_order_relaxed);
+    }
+    return block[p].elements.size();
+  };
+  const std::size_t listed = parallel_sum(block.size(), mark, 1);
+  if (listed == parallel_sum(size, [&](std::size_t v) -> std::size_t { return taken[v]; })) return;
+  for (const Piece& piece : block) {
+    for (const Index v : piece.elements) {
+      if (std::exchange(taken[v], 0) == 0) reject_repeat(v);
+    }
+  }
 }
 
 void require_size(std::size_t given, std::size_t size) {
@@ -70,12 +88,7 @@ void Sum::add(Function function, std::span<const Index> elements) {
 void Sum::add_block(Block block) {
   parallel_tasks(block.size(), [&](std::size_t p) { require_fit(block[p], size()); });
   std::erase_if(block, [](const Piece& piece) { return piece.elements.empty(); });
-  std::vector<std::uint8_t> taken(size());
-  for (const Piece& piece : block) {
-    for (const Index v : piece.elements) {
-      if (std::exchange(taken[v], 1) != 0) reject_repeat(v);
-    }
-  }
+  require_disjoint(block, size());
   if (!block.empty()) blocks_.push_back(std::move(block));
 }
 

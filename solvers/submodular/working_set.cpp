@@ -1,4 +1,4 @@
-#include <cloudcut/core/buckets.hpp>
+#include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/submodular/working_set.hpp>
 
 namespace cloudcut::submodular {
@@ -10,15 +10,6 @@ constexpr std::uint8_t kFar = kMaxRadius + 1;
 
 const TreeCut* as_cut(const Piece& piece) {
   return dynamic_cast<const TreeCut*>(piece.function.get());
-}
-
-/// Block after block, so that no two threads meet in an element.
-template <class Body>
-void for_each_piece(const Duals& duals, const Body& body) {
-  for (std::size_t j = 0; j < duals.block_count(); ++j) {
-    parallel_tasks(duals.first_piece(j + 1) - duals.first_piece(j),
-                   [&](std::size_t k) { body(duals.first_piece(j) + k); });
-  }
 }
 
 /// Writes only what differs, since other threads own the bytes nearby.
@@ -53,7 +44,7 @@ Buffer<Index> elements_near_gap(const Duals& duals, const LevelSet& level, int r
     to[v] = (set[v] != 0 ? s[v] : -s[v]) > tolerance ? 0 : kFar;
   });
 
-  for_each_piece(duals, [&](std::size_t p) {
+  duals.for_each_piece([&](std::size_t p) {
     if (level.slacks[p] <= tolerance) return;
     const Piece& piece = duals.piece(p);
     const TreeCut* cut = as_cut(piece);
@@ -62,7 +53,7 @@ Buffer<Index> elements_near_gap(const Duals& duals, const LevelSet& level, int r
     scatter(piece, own, distances);
   });
 
-  for_each_piece(duals, [&](std::size_t p) {
+  duals.for_each_piece([&](std::size_t p) {
     const Piece& piece = duals.piece(p);
     Buffer<std::uint8_t> own = piece.gather<std::uint8_t>(distances);
     std::uint8_t nearest = kFar;
@@ -103,7 +94,7 @@ WorkingSet::WorkingSet(Duals& whole, std::span<const Index> elements, const Moni
 
   // What is held still stays in the costs.
   std::vector<Piece> pieces(parts_.size());
-  for_each_piece(whole, [&](std::size_t p) {
+  whole.for_each_piece([&](std::size_t p) {
     const Part& part = parts_[p] = part_of(whole.piece(p), whole.y(p), is_member);
     pieces[p] = {part.function, Buffer<Index>(part.positions.size())};
     for (std::size_t i = 0; i < part.positions.size(); ++i) {
@@ -130,7 +121,7 @@ WorkingSet::WorkingSet(Duals& whole, std::span<const Index> elements, const Moni
 }
 
 void WorkingSet::write_back() {
-  for_each_piece(duals(), [&](std::size_t q) {
+  duals().for_each_piece([&](std::size_t q) {
     const Part& part = parts_[origin_[q]];
     const std::span<const double> now = duals().y(q);
     for (std::size_t i = 0; i < now.size(); ++i) {

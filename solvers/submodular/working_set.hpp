@@ -7,6 +7,8 @@
 #include <cloudcut/solvers/submodular/gaps.hpp>
 #include <cloudcut/solvers/submodular/tree_cut.hpp>
 
+#include <optional>
+
 namespace cloudcut::submodular {
 
 inline constexpr int kMaxRadius = 254;

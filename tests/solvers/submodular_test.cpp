@@ -2,7 +2,6 @@
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/graph/grid.hpp>
 #include <cloudcut/solvers/cut_pursuit/denoise.hpp>
-#include <cloudcut/solvers/submodular/divide_and_conquer.hpp>
 #include <cloudcut/solvers/submodular/graph_problems.hpp>
 #include <cloudcut/solvers/submodular/isotonic.hpp>
 
@@ -289,13 +288,12 @@ TEST(Submodular, DivideAndConquerTakesAnyStrictlyConvexTerms) {
     const std::size_t size = 1 + seed % 9;
     const Vector values = unstructured_values(dice, size);
     const Vector centres = dice.numbers(size, -3, 3);
-    const Separable h{[&](Index i, double t) { return (1 + i) * std::sinh(t - centres[i]); }};
-    const DivideAndConquer splitter(size, trying_every_set(values));
-    const Vector x = splitter.solve(h);
-    const Vector rough = splitter.solve(h, 0.5);
+    const auto slope = [&](Index i, double t) { return (1 + i) * std::sinh(t - centres[i]); };
+    const Vector x = solve_separable(size, trying_every_set(values), slope);
+    const Vector rough = solve_separable(size, trying_every_set(values), slope, 0.5);
     Vector y(size);
     for (Index i = 0; i < size; ++i) {
-      y[i] = -h.slope(i, x[i]);
+      y[i] = -slope(i, x[i]);
       EXPECT_NEAR(rough[i], x[i], 0.5);
     }
     EXPECT_LT(violation(values, y), 1e-10) << seed;
@@ -382,11 +380,34 @@ TEST(Submodular, CutsEqualTheMaxFlowWithAndWithoutRegions) {
     EXPECT_NEAR(joined.objective, maxflow::solve(scene.with_cliques, problem).certificate.objective,
                 1e-8);
     EXPECT_EQ(joined.gap, 0.0);
+  }
+}
 
-    if (seed % 4 == 0) continue;
-    Sum trees(scene.costs);
-    add_cut(trees, scene.graph, 1, nested_forests(scene.graph));
-    EXPECT_NEAR(minimize(trees).certificate.objective, least, 1e-6);
+TEST(Submodular, AHubTakesFewBlocks) {
+  const Scene scene(4, {60, 70}, Scene::diagonals);
+  Buffer<Edge> edges(scene.graph.edges().begin(), scene.graph.edges().end());
+  for (Index v = 100; v < scene.costs.size(); v += 2) edges.push_back({0, v});
+  const Graph graph(scene.costs.size(), edges);
+  Sum sum(scene.costs);
+  add_cut(sum, graph, 0.7);
+  EXPECT_LE(sum.blocks().size(), 6);
+  const Certificate found = minimize(sum).certificate;
+  EXPECT_NEAR(found.objective, maxflow::solve(graph, {scene.costs, 0.7}).certificate.objective,
+              1e-8);
+  EXPECT_EQ(found.gap, 0.0);
+}
+
+// The gains of such a region dwarf the costs, and must not drown them in rounding.
+TEST(Submodular, ALargeStrongRegionTakesTheSideOfItsTotal) {
+  const std::size_t count = 20'000;
+  const Vector costs = Dice(2).numbers(count, -1.1, 1);
+  const std::vector<std::int32_t> labels(count, 3);
+  const Graph graph = grid_graph(std::vector<std::size_t>{100, 200});
+  for (const double strength : {0.1, 1e3 / 3, 1e9 / 7}) {
+    const Certificate found =
+        min_cut(graph, {costs, 0.3}, {labels, strength}, {.max_iterations = 200}).certificate;
+    EXPECT_NEAR(found.objective, std::accumulate(costs.begin(), costs.end(), 0.0), 1e-9);
+    EXPECT_EQ(found.gap, 0.0) << strength;
   }
 }
 
@@ -472,6 +493,8 @@ TEST(Submodular, RejectsWhatIsNotAFunctionOfItsKind) {
   EXPECT_TRUE(throws<DataError>([&] { add(pair, {1, 1}); }, {"twice"}));
   EXPECT_TRUE(throws<DataError>([&] { add(pair, {1, 3}); }, {"element 3"}));
   EXPECT_TRUE(throws<DataError>([&] { add(pair, {1}); }, {"2 elements"}));
+  const Block meeting{{pair, {0, 2}}, {pair, {1, 2}}};
+  EXPECT_TRUE(throws<DataError>([&] { Sum(Vector(3)).add_block(meeting); }, {"2 is listed twice"}));
   const auto reward = [](Set set) { return set[0] != set[1] ? -5.0 : 0.0; };
   EXPECT_TRUE(throws<DataError>([&] { from_values(2, reward); }, {"not submodular"}));
 }
