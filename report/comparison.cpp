@@ -62,6 +62,10 @@ std::optional<Layer> input_layer(const Solver& solver, const Node& node, const F
     layer.classes = classes->as<std::vector<double>>();
   }
   layer.unknown = texts_of(node, "unknown");
+  for (const std::string& evidence : texts_of(node, "evidence")) {
+    if (evidence == "scribbles") return {};  // their marks are not the labels of the result
+    if (evidence == "probability") layer.decoding = Decoding::likeliest;
+  }
   return layer;
 }
 

@@ -70,7 +70,7 @@ def features(points: ArrayLike | Columns, **options: Any) -> dict[str, NDArray[A
     return {name: from_column(made._column(name)) for name in made if name not in frame}
 
 
-@stage(hide=["column", *IN_FRAMES], arrays=["row_weights", "sparsity_weights"])
+@stage(hide=["column", *IN_FRAMES], arrays=["row_weights", "sparsity_weights", "regions"])
 def denoise(values: ArrayLike, graph: Graph, **options: Any) -> Result:
     """`values` is y, a number or a vector for each row. The result's `values` is x, as float64."""
     return solve(
@@ -78,7 +78,7 @@ def denoise(values: ArrayLike, graph: Graph, **options: Any) -> Result:
         graph,
         options,
         data={"values": values},
-        arrays=["row_weights", "sparsity_weights"],
+        arrays=["row_weights", "sparsity_weights", "regions"],
     )
 
 
@@ -135,11 +135,11 @@ def cluster(labels: ArrayLike | None, graph: Graph, **options: Any) -> Result:
     )
 
 
-@stage(hide=["column", *IN_FRAMES])
+@stage(hide=["column", *IN_FRAMES], arrays=["regions"])
 def mincut(costs: ArrayLike, graph: Graph, **options: Any) -> Result:
     """`costs` is what label 1 costs more than label 0 at each row. The result's `values` has the
     labels."""
-    return solve("mincut", graph, options, data={"costs": costs})
+    return solve("mincut", graph, options, data={"costs": costs}, arrays=["regions"])
 
 
 def frame_of(points: Any, options: dict[str, Any], option: str) -> Frame:

@@ -192,7 +192,9 @@ def denoise(
     sparsity_weights: ArrayLike | None = None,
     lower: float | None = None,
     upper: float | None = None,
-    solver: Literal["auto", "cut_pursuit", "pfdr", "pdhg"] = "auto",
+    regions: ArrayLike | None = None,
+    region_strength: float | Literal["auto"] = "auto",
+    solver: Literal["auto", "cut_pursuit", "pfdr", "pdhg", "reflection"] = "auto",
     preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
     tolerance: float | None = None,
     max_iterations: int | None = None,
@@ -226,16 +228,23 @@ def denoise(
         The least value of the result, in its own units. By default there is none.
     upper : a number
         The greatest value of the result, in its own units. By default there is none.
-    solver : one of auto, cut_pursuit, pfdr, pdhg
+    regions : an array, in place of a name
+        A column of labels, such as `segment`, whose rows should agree. A negative, NaN or empty
+        label is no region. It takes the solver `reflection`. By default none.
+    region_strength : a number from 0, or auto
+        Every two rows of a region are linked with this strength. `auto` is `strength` over the
+        size of the median row's region, so that such a region holds a row about as one edge
+        does.
+    solver : one of auto, cut_pursuit, pfdr, pdhg, reflection
         The method. With auto, cut pursuit, which is exact, unless `norm` or `preconditioner`
-        asks for pdhg.
+        asks for pdhg, or `regions` for reflection.
     preconditioner : one of auto, none, diagonal, chains, linear_forests, nested_forests, matroid
         For pdhg. It changes the time, not the problem: forests take fewer but dearer
         iterations. `auto` takes the one measured fastest on graphs of this kind. `chains` needs
         a grid, and `matroid` a small graph.
     tolerance : a number from 0
-        The relative duality gap at which pfdr and pdhg stop; by default 1e-6. Cut pursuit goes
-        on to the optimum, and counts as converged by default at 1e-9.
+        The relative duality gap at which pfdr, pdhg and reflection stop; by default 1e-6. Cut
+        pursuit goes on to the optimum, and counts as converged by default at 1e-9.
     max_iterations : an integer from 1
         Stops the solver early. By default cut pursuit has no limit, and the others one of
         100000.
@@ -447,7 +456,7 @@ def cluster(
         For ginzburg_landau: how firmly labelled rows are held.
     convexity : a number from 0 to 1000000000, or auto
         For ginzburg_landau: the constant of the convex splitting, which is raised if a step
-        would raise the energy. `auto` is 2 / epsilon.
+        would raise the energy. `auto` is 0.5 / epsilon.
     step_size : a number from 1e-06, or infinite
         For ginzburg_landau: the time step of the gradient flow.
     inner_steps : an integer from 1
@@ -477,34 +486,49 @@ def mincut(
     costs: ArrayLike,
     graph: Graph,
     *,
+    evidence: Literal["cost", "probability", "scribbles"] = "cost",
     strength: float = 1.0,
-    solver: Literal["maxflow", "pdhg"] = "maxflow",
+    regions: ArrayLike | None = None,
+    region_strength: float | Literal["auto"] = "auto",
+    solver: Literal["auto", "maxflow", "pdhg", "reflection"] = "auto",
     preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
     tolerance: float = 0.0,
     max_iterations: int = 100000,
     threads: int | None = None,
 ) -> Result:
     """Labels each row 0 or 1 by a minimum cut of the graph. It minimizes the costs of the rows
-    labelled 1 plus `strength` times the weight of the edges between the labels. On a flow
-    network, 1 is the source's side and the summary has the maximum `flow`.
+    labelled 1, plus `strength` times the weight of the edges between the labels, plus
+    `region_strength` times the pairs of rows within `regions` that differ. On a flow network, 1
+    is the source's side and the summary has the maximum `flow`.
 
     `costs` is what label 1 costs more than label 0 at each row. The result's `values` has the
     labels.
 
     Other Parameters
     ----------------
+    evidence : one of cost, probability, scribbles
+        What `column` holds. A `probability` p of label 1 costs log((1 - p) / p), with neither
+        part below 0.001. `scribbles` are 1 on the object, more on the background and 0
+        elsewhere; they keep their labels, and a model of their colours prices the other rows.
     strength : a number from 0
         The cost of cutting an edge of weight 1.
-    solver : one of maxflow, pdhg
-        `maxflow` is exact and usually much faster. `pdhg` returns the best level set of a
-        total-variation problem.
+    regions : an array, in place of a name
+        A column of labels, such as `segment`, whose rows should agree. A negative, NaN or empty
+        label is no region. It takes the solver `reflection`. By default none.
+    region_strength : a number from 0, or auto
+        Every two rows of a region are linked with this strength. `auto` is `strength` over the
+        size of the median row's region, so that such a region holds a row about as one edge
+        does.
+    solver : one of auto, maxflow, pdhg, reflection
+        `auto` is `maxflow`, which is exact, or with `regions` it is `reflection`. That and
+        `pdhg` return the best level set of a total-variation problem.
     preconditioner : one of auto, none, diagonal, chains, linear_forests, nested_forests, matroid
         For pdhg. It changes the time, not the problem: forests take fewer but dearer
         iterations. `auto` takes the one measured fastest on graphs of this kind. `chains` needs
         a grid, and `matroid` a small graph.
     tolerance : a number from 0
-        The relative gap of the cut at which pdhg stops. At 0 it runs until the cut is proven
-        minimal.
+        The relative gap of the cut at which pdhg and reflection stop. At 0 they run until the
+        cut is proven minimal.
     max_iterations : an integer from 1
         Pdhg stops after this many iterations, and warns if it is short of `tolerance`.
     threads : an integer from 1

@@ -1,3 +1,4 @@
+#include <cloudcut/solvers/submodular/members.hpp>
 #include <cloudcut/stages/support/partial_labels.hpp>
 #include <cloudcut/stages/support/regions.hpp>
 
@@ -61,6 +62,10 @@ RegionTerm::RegionTerm(StageContext& context, double strength) {
   const Frame& frame = context.input();
   const std::string name = context.settings.text("regions");
   labels_ = label_codes(frame.at(name), name, frame.metadata().path);
+  const auto& names = frame.at(name).dictionary();
+  if (const auto empty = std::ranges::find(names, ""); empty != names.end()) {
+    std::ranges::replace(labels_, static_cast<std::int32_t>(empty - names.begin()), -1);
+  }
   for (const Index row : frame.graph()->layout().outside) labels_[row] = -1;
 
   std::vector<std::size_t> sizes;

@@ -4,6 +4,7 @@ namespace cloudcut::tiled {
 namespace {
 
 std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
+  if (settings.text("evidence") == "scribbles") return "its colour model learns from all scribbles";
   return unless_without_regions(settings);
 }
 
@@ -14,8 +15,7 @@ double working_bytes(const Settings& /*settings*/, const Frame& /*pattern*/, dou
 }  // namespace
 
 std::string unless_without_regions(const Settings& settings) {
-  const Value* regions = settings.values().find("regions");
-  return regions == nullptr || regions->is_null() ? "" : "one of its `regions` may span them all";
+  return settings.has("regions") ? "one of its `regions` may span them all" : "";
 }
 
 const Streaming kMincut{.obstacle = obstacle, .working_bytes = working_bytes};

@@ -143,6 +143,14 @@ def test_changes_of_class_are_counted(cloudcut, report):
         assert [old, new] == [f"{np.sum(before == code):,}", f"{np.sum(after == code):,}"]
 
 
+def test_a_cut_of_probabilities_starts_from_the_likelier_label(cloudcut, report, repository):
+    options = ["--set", "input=generate:street_buildings,rows=3000", "--set", "output=out.npz"]
+    page = report("run", repository / "configs" / "buildings.yaml", *options)
+    likely = np.load(cloudcut.folder / "out.npz")["building"] > 0.5
+    before = [old for _, old, _ in table(page, "Rows in each class")]
+    assert before == [f"{np.sum(~likely):,}", f"{np.sum(likely):,}"]
+
+
 def test_names_stay_text(cloudcut, report):
     name, column, label = "<b id=x>&amp;.csv", "<i id=x>'", "</script><img id=x src=y>"
     rows = [

@@ -223,7 +223,9 @@ def test_a_file_in_any_order_tiles_itself_within_the_memory(cloudcut, tmp_path):
     tiled = cloudcut.summary(*command, "tiled.las", "--memory", "100M", "--threads", 2)
     assert tiled["peak_memory_bytes"] <= 100 << 20
     found, expected = laspy.read(tmp_path / "tiled.las"), laspy.read(tmp_path / "whole.las")
-    assert abs(found.clean - expected.clean).max() <= tiled["tile_error_bound"] * cloud.intensity.std()
+    assert (
+        abs(found.clean - expected.clean).max() <= tiled["tile_error_bound"] * cloud.intensity.std()
+    )
     assert all((found[name] == cloud[name]).all() for name in cloud.point_format.dimension_names)
 
 
@@ -257,6 +259,9 @@ def test_files_of_different_kinds_join_under_one_header(cloudcut, tmp_path):
         ({"type": "evaluate", "column": "x"}, "needs all rows at once"),
         ({"type": "knn", "columns": ["value"]}, "`columns` must be x, y or x, y, z"),
         ({"type": "denoise", "norm": "euclidean"}, "not monotone"),
+        ({"type": "denoise", "regions": "mass"}, "`regions` may span them all"),
+        ({"type": "mincut", "regions": "mass"}, "`regions` may span them all"),
+        ({"type": "mincut", "evidence": "scribbles"}, "learns from all scribbles"),
         ({"type": "read", "path": "in0.npz"}, "one `read`"),
     ],
 )

@@ -23,6 +23,7 @@ def write_clouds(folder, random):
     scan |= {colour: scan["intensity"] for colour in ("red", "green", "blue")}
     for name in ("scan", "other", "north", "south", "survey"):
         cloudcut.write(folder / f"{name}.laz", scan)
+    cloudcut.write(folder / "predicted.laz", cloudcut.read("generate:street_buildings,rows=3000"))
     for name, part in {"a": scan["y"] < 0, "b": scan["y"] >= 0}.items():
         cloudcut.write(folder / f"tiles/{name}.laz", {key: scan[key][part] for key in scan})
 
@@ -47,14 +48,14 @@ def write_tables(folder, random):
 
 
 def write_images(folder):
-    image = cloudcut.read("generate:scribbles,rows=2500")
+    image = cloudcut.read("generate:scribbles,rows=3600")
     for name in ("photo.png", "photo.jpg"):
         colours = np.column_stack([image[colour] for colour in ("red", "green", "blue")])
         Image.fromarray(colours.reshape(*image.shape, 3)).save(folder / name)
     cloudcut.run(
         {
             "stages": [
-                {"type": "read", "path": "generate:scribbles,rows=2500"},
+                {"type": "read", "path": "generate:scribbles,rows=3600"},
                 {"type": "write", "path": folder / "strokes.png", "channels": "label"},
             ]
         }

@@ -41,6 +41,8 @@ def cases():
     yield "cluster", "labels", "few", {}
     yield "cluster", "labels", None, {"clusters": 2}
     yield "mincut", "column", "cost", {"strength": 0.01}
+    yield "mincut", "column", "cost", {"strength": 0.01, "regions": "few"}
+    yield "denoise", "column", "shade", {"strength": 0.1, "regions": "few", "tolerance": 1e-3}
 
 
 @pytest.mark.filterwarnings("ignore::cloudcut.CloudcutWarning")
