@@ -7,6 +7,7 @@ import os
 import threading
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from typing import Any
 
 import distributed
@@ -30,8 +31,8 @@ def run_on(client: Any, dag: Any, launch: Launch) -> tuple[Any, Error | None]:
     job = call(core.Job.make, dag, launch.checked())
     order = Order(dag, job, launch)
     fault: Error | None = None
-    client.register_plugin(order)
     try:
+        client.register_plugin(order)
         call(job.begin)
         for phase in range(job.phase_count()):
             units = call(job.pending_units, phase)
@@ -43,6 +44,10 @@ def run_on(client: Any, dag: Any, launch: Launch) -> tuple[Any, Error | None]:
         fault = DataError("out of memory; give a lower `memory`, for smaller tiles")
     except dask.KilledWorker:
         fault = DataError("one unit killed every worker that took it; try a lower `memory`")
+    except ImportError as error:
+        fault = DataError(f"a worker or the scheduler cannot load cloudcut: {error}")
+    except (CancelledError, OSError, dask.client.ClosedClientError) as error:
+        fault = DataError(f"the cluster gave up the work, which `resume` takes up again: {error}")
     except BaseException:
         call(job.finish, "cancelled")  # lets go of its lock, which a traceback would keep
         raise

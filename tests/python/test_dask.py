@@ -106,6 +106,25 @@ def test_a_batch_goes_on_past_a_bad_file_and_resumes(client, survey):
     assert outputs("there") == outputs("here")
 
 
+def test_a_run_that_loses_its_cluster_resumes_here(client, survey, monkeypatch):
+    from cloudcut import _dask
+
+    def run_phase(client, name, phase, units, run_phase=_dask.run_phase):
+        if phase == 3:
+            client.close()
+        run_phase(client, name, phase, units)
+
+    monkeypatch.setattr(_dask, "run_phase", run_phase)
+    config = pipeline("there", tiles={"size": 8})
+    with pytest.raises(cloudcut.DataError, match="the cluster gave up") as caught:
+        cloudcut.run(config, client=Client(client.cluster, set_as_default=False), memory=MEMORY)
+    assert caught.value.summary["status"] == "failed"
+    assert list(Path("there").glob(".cloudcut/*.scratch"))
+    cloudcut.run(config, memory=MEMORY, resume=True)
+    cloudcut.run(pipeline("here", tiles={"size": 8}), memory=MEMORY)
+    assert outputs("there") == outputs("here") != {}
+
+
 def test_a_worker_that_comes_late_keeps_to_the_files_that_the_driver_found(survey):
     from cloudcut._dask import Order
     from cloudcut._native import Launch, core
