@@ -1,7 +1,9 @@
 #include <cloudcut/pipeline/archive.hpp>
 
+#include <dirent.h>
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <fstream>
 #include <sstream>
 
@@ -81,8 +83,18 @@ void Archive::transfer(FileRecord& record) {
 }
 
 std::string contents_of(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) {
+    // NFS remembers that a name was missing, even after another machine has made the file, until
+    // its folder is opened. That folder may be new as well.
+    const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+    for (const std::filesystem::path& stale : {folder.parent_path(), folder}) {
+      if (DIR* opened = opendir(stale.c_str())) closedir(opened);
+    }
+    file.open(path, std::ios::binary);
+  }
   std::ostringstream bytes;
-  bytes << std::ifstream(path, std::ios::binary).rdbuf();
+  bytes << file.rdbuf();
   return bytes.str();
 }
 

@@ -90,12 +90,17 @@ double row_bytes_of(const Frame& frame) {
 
 double peak_row_bytes(const Dag& dag, const FileSize& source, bool one_by_one) {
   double edges = 0;
+  double edge_bytes = sizeof(Edge);
   for (const Node& node : dag.nodes) {
     if (node.stage->graph != GraphUse::makes) continue;
     const Value* k = node.settings.values().find("k");
     const std::int64_t neighbours =
         k != nullptr && k->is<std::int64_t>() ? k->as<std::int64_t>() : 4;
     edges = std::max(edges, kEdgesPerNeighbour * static_cast<double>(neighbours));
+    const Value* weights = node.settings.values().find("weights");
+    if (weights != nullptr && weights->is<std::string>() && weights->as<std::string>() != "unit") {
+      edge_bytes = sizeof(Edge) + sizeof(double);
+    }
   }
   std::vector<double> working;
   for (const Node& node : dag.nodes) {
@@ -113,7 +118,7 @@ double peak_row_bytes(const Dag& dag, const FileSize& source, bool one_by_one) {
     }
     peak = std::max(peak, working[i] + beside);
   }
-  return source.row_bytes + edges * sizeof(Edge) + peak;
+  return source.row_bytes + edges * edge_bytes + peak;
 }
 
 Demand demand_of(const Dag& dag, const Budget& budget) {

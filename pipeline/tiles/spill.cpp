@@ -89,20 +89,34 @@ void decode(Unit& unit) {
   }
 }
 
-/// Keeps every other sample, for twice the rows.
-void thin(std::vector<Sample>& samples) {
-  for (std::size_t i = 0; i < samples.size(); i += 2) {
-    const double beside = i + 1 < samples.size() ? samples[i + 1].weight : 0;
-    samples[i / 2] = {samples[i].site, samples[i].weight + beside};
+/// Of all files. Where they would not fit in memory, each stands for those that follow it too.
+std::vector<Sample> samples_of(const Unit& unit, std::span<const std::size_t> files) {
+  std::size_t count = 0;
+  for (const std::size_t file : files) count += Table(unit.path("samples", file)).size("samples");
+  const auto most = static_cast<std::size_t>(unit.scratch.budget.usable / 2) / sizeof(Sample);
+  const std::size_t stride = count / most + 1;
+  std::vector<Sample> samples;
+  samples.reserve(block_count(count, stride));
+  std::size_t seen = 0;
+  for (const std::size_t file : files) {
+    const Table table(unit.path("samples", file));
+    const std::size_t size = table.size("samples");
+    for (std::size_t begin = 0; begin < size; begin += kDefaultBlock) {
+      const Rows block{begin, std::min(begin + kDefaultBlock, size)};
+      for (const Sample& sample : table.array<Sample>("samples", {&block, 1})) {
+        if (seen++ % stride == 0) samples.push_back({sample.site, 0});
+        samples.back().weight += sample.weight;
+      }
+    }
   }
-  samples.resize((samples.size() + 1) / 2);
+  return samples;
 }
 
 void cut(Unit& unit) {
   const Scratch& scratch = unit.scratch;
   Layout layout;
   layout.errors.resize(scratch.files.size());
-  std::vector<Sample> samples;
+  std::vector<std::size_t> good_files;
   std::vector<std::string> first_pieces;
   double rows = 0;
   for (std::size_t file = 0; file < scratch.files.size(); ++file) {
@@ -111,15 +125,11 @@ void cut(Unit& unit) {
       layout.errors[file] = error->as<std::string>();
       continue;
     }
-    const Table table(unit.path("samples", file));
-    const Buffer<Piece> pieces = table.array<Piece>("pieces");
+    good_files.push_back(file);
+    const Buffer<Piece> pieces = Table(unit.path("samples", file)).array<Piece>("pieces");
     layout.pieces.insert(layout.pieces.end(), pieces.begin(), pieces.end());
     first_pieces.push_back(unit.path("decoding", pieces[0].first()));
     rows += static_cast<double>(pieces.back().rows.end);
-    for (const Sample& sample : table.array<Sample>("samples")) samples.push_back(sample);
-    if (static_cast<double>(samples.size() * sizeof(Sample)) > scratch.budget.usable / 4) {
-      thin(samples);
-    }
   }
   const Frame pattern = common_pattern(first_pieces, unit.monitor);
   TableWriter table(unit.path("pattern", 0));
@@ -130,6 +140,7 @@ void cut(Unit& unit) {
   const double row_bytes =
       std::max(peak_row_bytes(scratch.dag, source, true), 2 * source.row_bytes) + kRegionRowBytes;
   const double fitting = tile_rows(scratch.budget, row_bytes);
+  std::vector<Sample> samples = samples_of(unit, good_files);
   layout.cuts =
       cut_tiles(samples, scratch.options.size ? fitting : std::min(fitting, kMostTileRows),
                 scratch.options.size);

@@ -3,6 +3,7 @@
 #include <cloudcut/pipeline/tiles/merging.hpp>
 #include <cloudcut/pipeline/tiles/outputs.hpp>
 #include <cloudcut/pipeline/tiles/phase.hpp>
+#include <cloudcut/pipeline/tiles/recovery.hpp>
 #include <cloudcut/pipeline/tiles/survey.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
@@ -89,12 +90,12 @@ class Survey final : public Work {
     await(door, kDoor);
     auto presence = std::make_unique<FileLock>(lock_path());
     const bool is_alone = presence->try_lock(kPresence);
-    const bool has_begun = fs::exists(scratch_.folder);
-    if (!is_alone && !(resumes_ && has_begun)) {
+    const bool goes_on = resumes_ && fs::exists(scratch_.folder);
+    if (!is_alone && !goes_on) {
       throw DataError({home_},
                       "another run is writing it; shards need the same options and --memory");
     }
-    if (!(resumes_ && has_begun)) discard(fs::path(scratch_.folder).parent_path());
+    if (is_alone && !(goes_on && has_survived(scratch_.folder))) discard_scratch();
     if (!resumes_) discard(receipt_path());
     outputs_.begin(resumes_);
     std::error_code first_write_will_tell;
@@ -180,18 +181,23 @@ class Survey final : public Work {
     result.tile_error_bound = whole.tile_error_bound;
     result.files = outputs_.fates(shard_);
 
-    const bool is_over = result.failure ? !is_passing(result.failure) : outputs_.are_settled({});
-    if (!result.failure) result.failure = failure_among(result.files);
     const FileLock door(lock_path());
     await(door, kDoor);
-    if (is_over && presence_->try_lock(kPresence)) discard(fs::path(scratch_.folder).parent_path());
+    // Only the last to leave can tell: until then another shard may still write its outputs.
+    if (presence_->try_lock(kPresence) &&
+        (result.failure ? !is_passing(result.failure) : outputs_.are_settled({}))) {
+      discard_scratch();
+    }
     presence_.reset();
+    if (!result.failure) result.failure = failure_among(result.files);
     return result;
   }
 
  private:
   std::string lock_path() const { return state_path(home_, "lock"); }
   std::string receipt_path() const { return state_path(home_, "survey"); }
+  /// With those of any other pipeline for the same output.
+  void discard_scratch() const { discard(fs::path(scratch_.folder).parent_path()); }
 
   const Demand& demand() const {
     const std::lock_guard lock(mutex_);
@@ -269,7 +275,11 @@ class Survey final : public Work {
     }
     for (const StageRecord& stage : whole.stages) {
       const Value* bound = stage.keys.find("tile_error_bound");
-      if (bound == nullptr || bound->is_null()) continue;
+      if (bound == nullptr) continue;
+      if (bound->is_null()) {
+        whole.tile_error_bound.reset();
+        break;
+      }
       whole.tile_error_bound = std::max(whole.tile_error_bound.value_or(0), bound->as<double>());
     }
     try {

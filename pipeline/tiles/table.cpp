@@ -7,11 +7,30 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstring>
 #include <filesystem>
 #include <numeric>
 #include <random>
 
 namespace cloudcut::tiles {
+namespace {
+
+/// What bytes that lie at `offset` add to the sum of a file's words. A block that never reached the
+/// disk reads as zeros, which any sum shows.
+std::uint64_t word_sum(std::span<const std::byte> bytes, std::uint64_t offset) {
+  std::uint64_t sum = 0;
+  std::size_t i = 0;
+  const auto add_byte = [&] { sum += std::uint64_t(bytes[i]) << (offset + i) % 8 * 8; };
+  for (; i < bytes.size() && (offset + i) % 8 != 0; ++i) add_byte();
+  for (std::uint64_t word = 0; i + 8 <= bytes.size(); i += 8) {
+    std::memcpy(&word, &bytes[i], 8);
+    sum += word;
+  }
+  for (; i < bytes.size(); ++i) add_byte();
+  return sum;
+}
+
+}  // namespace
 
 ScratchFile::ScratchFile(std::string path) : path_(std::move(path)) {
   std::random_device random;  // the same unit may be running on another machine
@@ -32,6 +51,7 @@ ScratchFile::~ScratchFile() {
 
 void ScratchFile::append(std::span<const std::byte> bytes) {
   if (!stream_.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes))) fail();
+  sum_ += word_sum(bytes, size_);
   size_ += bytes.size();
 }
 
@@ -66,6 +86,7 @@ void TableWriter::add(const Frame& frame) {
 
 void TableWriter::commit() {
   const std::uint64_t start = file_.size();
+  contents_.notes.set("sum", static_cast<std::int64_t>(file_.sum()));
   file_.append(Archive::pack(std::move(contents_)));
   file_.append(std::as_bytes(std::span(&start, 1)));
   file_.commit();
@@ -81,6 +102,22 @@ Table::Table(std::string path) : path_(std::move(path)) {
   std::string sealed(end - start, '\0');
   file.read_into(start, std::as_writable_bytes(std::span(sealed)), "the table");
   if (!Archive::unpack(sealed, contents_)) throw_damaged();
+  data_bytes_ = start;
+}
+
+void Table::verify() const {
+  const InputFile file(path_);
+  Buffer<std::byte> block(std::min<std::uint64_t>(data_bytes_, 1 << 20));
+  std::uint64_t sum = 0;
+  for (std::uint64_t offset = 0; offset < data_bytes_; offset += block.size()) {
+    block.resize(std::min(block.size(), data_bytes_ - offset));
+    file.read_into(offset, block, "the table");
+    sum += word_sum(block, offset);
+  }
+  const Value* written = notes().find("sum");
+  if (written == nullptr || written->as<std::int64_t>() != static_cast<std::int64_t>(sum)) {
+    throw_damaged();
+  }
 }
 
 Frame Table::frame(std::span<const Rows> ranges) const {
@@ -131,7 +168,7 @@ void Table::read(const Entry& entry, std::span<const Rows> ranges,
 }
 
 void Table::throw_damaged() const {
-  throw DataError({path_}, "this scratch file is damaged; run again");
+  throw DataError({path_}, "this scratch file is damaged; run again without --resume");
 }
 
 void extend(std::vector<Rows>& ranges, Rows range) {

@@ -15,7 +15,7 @@ class ScratchError : public DataError {
 };
 
 /// Appears whole on commit(). Unlike an OutputFile it does not wait for the disk, which most
-/// scratch files never need to reach.
+/// scratch files never need to reach. recovery.hpp deals with what a power cut then leaves.
 class ScratchFile {
  public:
   explicit ScratchFile(std::string path);
@@ -24,6 +24,8 @@ class ScratchFile {
   ~ScratchFile();
 
   std::uint64_t size() const { return size_; }
+  /// Of the bytes so far, as 64-bit words.
+  std::uint64_t sum() const { return sum_; }
   void append(std::span<const std::byte> bytes);
   void append(std::string_view text) { append(std::as_bytes(std::span(text))); }
   void commit();
@@ -35,6 +37,7 @@ class ScratchFile {
   std::string temporary_;
   std::ofstream stream_;
   std::uint64_t size_ = 0;
+  std::uint64_t sum_ = 0;
 };
 
 /// Rows or items [begin, end).
@@ -113,9 +116,13 @@ class Table {
   }
   template <class T>
   Buffer<T> array(std::string_view name) const {
-    const Rows all{0, find(contents_.arrays, name).count};
+    const Rows all{0, size(name)};
     return array<T>(name, {&all, 1});
   }
+  std::size_t size(std::string_view array) const { return find(contents_.arrays, array).count; }
+
+  /// Reads all of it, and throws a DataError unless it is as it was written.
+  void verify() const;
 
  private:
   using Entry = Contents::Entry;
@@ -126,6 +133,8 @@ class Table {
 
   std::string path_;
   Contents contents_;
+  /// Where the contents begin.
+  std::uint64_t data_bytes_ = 0;
 };
 
 /// Appends a range, joined to the last if it begins where that ends.

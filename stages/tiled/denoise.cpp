@@ -82,6 +82,7 @@ std::vector<Buffer<double>> solve_freely(Unit& unit, const SurveyProblem& proble
   inputs.push_back(std::move(frame));
   const Pass pass = unit.run(std::move(inputs), settings);
   keep_solver_keys(unit, pass.summary);
+  unit.summary.set("tile_error_bound", Value());
 
   const std::span values = pass.frame.at(name[0]).values<double>();
   std::vector solutions(width, Buffer<double>(region.slots.size()));
@@ -229,7 +230,10 @@ double working_bytes(const Settings& settings, const Frame& pattern, double edge
     width += pattern.find(name) != nullptr ? static_cast<double>(pattern.at(name).width()) : 1;
   }
   const double coupled = settings.text("norm") == "euclidean" ? width : 1;
-  return 32 * width + coupled * (70 + 42 * edges);
+  const double per_edge = against_proof(settings).empty()             ? 42
+                          : settings.text("preconditioner") == "auto" ? 70
+                                                                      : 95;
+  return 32 * width + coupled * (70 + per_edge * edges);
 }
 
 }  // namespace

@@ -240,9 +240,8 @@ std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
   return unless_position(settings, "columns");
 }
 
-double working_bytes(const Settings& settings, const Frame& /*pattern*/, double edges) {
-  const double weights = weighting_of(settings) == Weighting::unit ? 0 : 8 * edges;
-  return 70 + 8 * static_cast<double>(settings.integer("k")) + weights;
+double working_bytes(const Settings& settings, const Frame& /*pattern*/, double /*edges*/) {
+  return 70 + 8 * static_cast<double>(settings.integer("k"));
 }
 
 }  // namespace

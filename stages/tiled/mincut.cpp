@@ -8,8 +8,10 @@ std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
   return unless_without_regions(settings);
 }
 
-double working_bytes(const Settings& /*settings*/, const Frame& /*pattern*/, double edges) {
-  return 50 + 36 * edges;
+double working_bytes(const Settings& settings, const Frame& /*pattern*/, double edges) {
+  const bool is_flow = settings.text("solver") == "auto" || settings.text("solver") == "maxflow";
+  const double per_edge = is_flow ? 36 : settings.text("preconditioner") == "auto" ? 55 : 95;
+  return 50 + per_edge * edges;
 }
 
 }  // namespace

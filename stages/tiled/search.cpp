@@ -118,16 +118,23 @@ Buffer<Point> points_along(const Frame& frame, std::size_t axes) {
 std::vector<Index> open_rows(View& view, Index tile, std::span<const Point> points,
                              std::span<const double> radii, std::size_t axes) {
   const std::span all = view.tiles();
-  const auto of_block = [&](std::size_t begin, std::size_t end) {
+  const auto within_reach = [&](std::vector<Box> boxes, std::size_t begin, std::size_t end) {
     Box box;
-    for (std::size_t row = begin; row < end; ++row) box.add(points[row], 0);
-    const double widest = std::ranges::max(radii.subspan(begin, end - begin));
-    std::vector<Box> near;
-    for (Index other = 0; other < all.size(); ++other) {
-      if (other != tile && all[other].rows > 0 && all[other].box.squared_gap(box, axes) <= widest) {
-        near.push_back(all[other].box);
-      }
+    double widest = 0;
+    for (std::size_t row = begin; row < end; ++row) {
+      box.add(points[row], 0);
+      widest = std::max(widest, radii[row]);
     }
+    std::erase_if(boxes, [&](const Box& other) { return other.squared_gap(box, axes) > widest; });
+    return boxes;
+  };
+  std::vector<Box> others;
+  for (Index other = 0; other < all.size(); ++other) {
+    if (other != tile && all[other].rows > 0) others.push_back(all[other].box);
+  }
+  others = within_reach(std::move(others), 0, points.size());
+  const auto of_block = [&](std::size_t begin, std::size_t end) {
+    const std::vector<Box> near = within_reach(others, begin, end);
     std::vector<Index> open;
     for (auto row = static_cast<Index>(begin); row < end && !near.empty(); ++row) {
       const auto is_reached = [&](const Box& other) {

@@ -122,7 +122,8 @@ double working_bytes(const Settings& settings, const Frame& pattern, double edge
     classes = settings.has("classes") ? static_cast<double>(settings.numbers("classes").size())
                                       : kUsualClasses;
   }
-  return 100 + 30 * edges + classes * (50 + 8 * edges);
+  const bool is_pdhg = settings.text("solver") == "auto" || settings.text("solver") == "pdhg";
+  return 100 + 30 * edges + classes * (50 + (is_pdhg ? 8 : 18) * edges);
 }
 
 }  // namespace

@@ -156,6 +156,23 @@ def test_twenty_kills_change_no_byte(cloudcut, survey, tmp_path, mode):
     assert not list((out / ".cloudcut").glob("*.scratch"))
 
 
+@pytest.mark.parametrize("loss", ["none", "a block", "a record"])
+def test_scratch_files_from_before_a_power_cut_are_checked(cloudcut, survey, tmp_path, loss):
+    cloudcut(*command("tiles", "unbroken"))
+    cloudcut(*command("tiles", "out", "--shard", "1/4"))
+    scratch = next((tmp_path / "out" / ".cloudcut").glob("*.scratch/*"))
+    if loss == "a block":
+        table = scratch / "3 collecting" / "2"
+        table.write_bytes(bytes(1024) + table.read_bytes()[1024:])
+    elif loss == "a record":
+        (scratch / "0 dealing done" / "1").write_bytes(b"")
+    for path in scratch.glob("*/*"):
+        os.utime(path, (0, 0))  # before this machine started
+    said = cloudcut(*command("tiles", "out", "--resume")).stderr
+    assert ("rows into" in said) == (loss != "none")
+    assert contents(tmp_path / "out") == contents(tmp_path / "unbroken")
+
+
 @each_mode
 def test_a_size_limit_loses_nothing_already_written(cloudcut, survey, tmp_path, mode):
     cloudcut(*command(mode, "unbroken"))
@@ -194,7 +211,9 @@ def test_a_full_disk_loses_nothing_already_written(cloudcut, survey, tmp_path, m
 
 
 @each_mode
-def test_three_shards_in_turn_or_at_once_give_the_bytes_of_one_run(cloudcut, survey, tmp_path, mode):
+def test_three_shards_in_turn_or_at_once_give_the_bytes_of_one_run(
+    cloudcut, survey, tmp_path, mode
+):
     cloudcut(*command(mode, "whole", "--threads", 1))
     whole = contents(tmp_path / "whole")
     cloudcut(*command(mode, "turns", "--shard", "2/3"))

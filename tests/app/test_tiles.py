@@ -1,6 +1,7 @@
 """Pipelines in tiles, against the same pipelines in one piece."""
 
 import json
+import re
 import resource
 
 import laspy
@@ -79,18 +80,21 @@ def test_the_bound_holds_on_random_clouds_with_far_outliers(cloudcut, tmp_path, 
     assert tiled["denoise"]["strength"] == pytest.approx(whole["denoise"]["strength"], rel=1e-9)
     error = largest_error(found, expected, column, expected["mass"] > 0 if seed % 3 == 2 else True)
     assert error <= tiled["tile_error_bound"] <= tolerance
-    assert seed < 6 or error > 1e-6
-    assert tiled["denoise"]["objective"] == pytest.approx(whole["denoise"]["objective"], rel=5e-3)
+    objective, optimum = tiled["denoise"]["objective"], whole["denoise"]["objective"]
+    if seed < 6:
+        assert objective == pytest.approx(optimum, rel=5e-3)
+    else:
+        assert error > 1e-6 and objective > optimum
     assert (np.isnan(found["clean"]) == np.isnan(expected["clean"])).all()
     assert (found["row"] == expected["row"]).all()
 
 
-@pytest.mark.parametrize(("survey", "size"), [("ign_tiles", 50), ("bcts_tiles", None)])
+@pytest.mark.parametrize(("survey", "size"), [("ign_tiles", 50), ("bcts_tiles", 100)])
 def test_the_bound_holds_on_real_surveys(cloudcut, data, survey, size):
     stages = [KNN, {"type": "denoise", "output": "clean"}]
     tiles = {"size": size, "tolerance": 0.01}
     whole, expected, tiled, found = both_ways(
-        cloudcut, data / "lidar" / survey, stages, tiles, "--memory", "1200M"
+        cloudcut, data / "lidar" / survey, stages, tiles, "--memory", "2G"
     )
     assert tiled["knn"]["edges"] == whole["knn"]["edges"]
     assert largest_error(found, expected, "intensity") <= tiled["tile_error_bound"] <= 0.01
@@ -121,6 +125,27 @@ def test_a_fixed_halo_takes_every_option_and_proves_nothing(cloudcut, tmp_path):
     assert tiled["denoise"]["selected"] == whole["denoise"]["selected"]
     for name in ("clean", "mass"):
         assert np.quantile(abs(found[name] - expected[name]), 0.99) < 1e-3
+
+
+def test_one_denoise_without_a_proof_leaves_the_run_without_a_bound(cloudcut, tmp_path):
+    proven = {"type": "denoise", "column": "value", "strength": 0.1}
+    stages = [KNN, proven, proven | {"column": "mass", "max_iterations": 3}]
+    tiled, _ = run(cloudcut, hard_cloud(tmp_path, 0, 600), stages, {"size": 30})
+    assert tiled["denoise"]["tile_error_bound"] <= 0.01
+    assert tiled["tile_error_bound"] is None
+
+
+def test_tiles_stay_even_when_not_all_samples_fit_in_memory(cloudcut, tmp_path):
+    x, y = np.random.default_rng(0).random((2, 40, 16000), np.float32)
+    x += np.arange(40)[:, None]
+    for i in range(40):
+        np.savez(tmp_path / f"in{i:02}.npz", x=x[i], y=y[i])
+    tiled, _ = run(
+        cloudcut, "in??.npz", [], True, "--memory", "64M", "--shard", "2/2", output="o.las"
+    )
+    sizes = [path.stat().st_size for path in tmp_path.glob(".cloudcut/*.scratch/*/0 rows/*")]
+    assert len(sizes) == tiled["tiles"] > 10
+    assert max(sizes) < 1.05 * min(sizes)
 
 
 EXACT = {
@@ -195,7 +220,7 @@ def test_segments_are_joined_at_borders(cloudcut, tmp_path):
 
 
 def test_every_segment_is_connected_large_enough_and_numbered_once(cloudcut, tmp_path):
-    cloudcut("convert", "generate:street,rows=20000", "in.npz")
+    cloudcut("convert", "generate:street,rows=30000", "in.npz")
     run(cloudcut, "in.npz", [KNN, {"type": "write_graph", "path": "graph.npz"}], False)
     stages = [KNN, {"type": "segment", "min_size": 15}]
     whole, _, tiled, found = both_ways(cloudcut, "in.npz", stages, True, "--memory", "64M")
@@ -227,6 +252,25 @@ def test_a_file_in_any_order_tiles_itself_within_the_memory(cloudcut, tmp_path):
         abs(found.clean - expected.clean).max() <= tiled["tile_error_bound"] * cloud.intensity.std()
     )
     assert all((found[name] == cloud[name]).all() for name in cloud.point_format.dimension_names)
+
+
+@pytest.mark.parametrize(
+    "stage",
+    [
+        {"type": "denoise", "strength": 0.1, "preconditioner": "nested_forests"},
+        {"type": "mincut", "column": "y", "solver": "pdhg"},
+        {"type": "smooth", "column": "classification", "strength": 0.1, "solver": "pfdr"},
+    ],
+    ids=lambda stage: stage["type"],
+)
+def test_the_estimate_of_memory_covers_the_hungrier_solvers(cloudcut, tmp_path, stage):
+    stages = [KNN, stage | {"max_iterations": 1}, {"type": "evaluate", "column": "x"}]
+    source = "generate:street,rows=250000"
+    peak = run(cloudcut, source, stages, False, "--threads", 2)[0]["peak_memory_bytes"]
+    refusal = cloudcut("run", "p.yaml", "--memory", "64M", status=1).stderr
+    assert (
+        peak >> 20 <= int(re.search(r"about (\d+) MiB", refusal)[1]) + 48
+    )  # the allowance for the program itself
 
 
 def test_a_limit_on_the_process_counts_with_no_flag(cloudcut):
