@@ -1,11 +1,11 @@
 #include <cloudcut/core/column.hpp>
 #include <cloudcut/core/error.hpp>
+#include <cloudcut/core/integer_range.hpp>
 #include <cloudcut/core/parallel.hpp>
 
 #include <fmt/format.h>
 
 #include <cmath>
-#include <limits>
 
 namespace cloudcut {
 namespace {
@@ -13,15 +13,12 @@ namespace {
 /// Stores `value` rounded to To, and says whether it fits.
 template <class To, class From>
 bool convert(From value, To& result) {
-  using Limits = std::numeric_limits<To>;
   if constexpr (std::is_floating_point_v<To>) {
     result = static_cast<To>(value);
     return std::isfinite(result) || !std::isfinite(value);
   } else if constexpr (std::is_floating_point_v<From>) {
-    // One past the largest integer is a power of two, so it is exact where the largest is not.
-    constexpr double kEnd = 2.0 * static_cast<double>((Limits::max() >> 1) + 1);
     const double rounded = std::rint(static_cast<double>(value));
-    if (!(rounded >= static_cast<double>(Limits::min()) && rounded < kEnd)) return false;
+    if (!is_in_range<To>(rounded)) return false;
     result = static_cast<To>(rounded);
     return true;
   } else {

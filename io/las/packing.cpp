@@ -1,10 +1,9 @@
 #include <cloudcut/core/error.hpp>
+#include <cloudcut/core/integer_range.hpp>
 #include <cloudcut/io/bytes.hpp>
 #include <cloudcut/io/las/packing.hpp>
 
 #include <fmt/core.h>
-
-#include <limits>
 
 namespace cloudcut::las {
 namespace {
@@ -53,22 +52,17 @@ void pack_bits(const Dimension& dimension, const Column& column, std::size_t fir
 template <class Stored>
 void pack_scaled(const Dimension& dimension, const Column& column, std::size_t first_row,
                  std::size_t count, std::byte* to, std::size_t step) {
-  using Limits = std::numeric_limits<Stored>;
   const std::size_t width = dimension.width;
   for (std::size_t c = 0; c < width; ++c, to += sizeof(Stored)) {
     const Grid grid = dimension.grids[c];
     const double* values = column.values<double>().data() + first_row * width + c;
     for (std::size_t i = 0; i < count; ++i) {
       double stored = grid.steps(values[i * width]);
-      if constexpr (Limits::is_integer) {
-        constexpr double kEnd = 2.0 * static_cast<double>((Limits::max() >> 1) + 1);
-        const auto fits = [&] {
-          return stored >= static_cast<double>(Limits::min()) && stored < kEnd;
-        };
+      if constexpr (std::is_integral_v<Stored>) {
         stored = sizeof(Stored) < 8 ? nearest_integer(stored) : std::rint(stored);
-        if (!fits()) [[unlikely]] {
+        if (!is_in_range<Stored>(stored)) [[unlikely]] {
           if (std::isnan(stored) && !dimension.no_data.empty()) stored = dimension.no_data[c];
-          if (!fits()) {
+          if (!is_in_range<Stored>(stored)) {
             reject(
                 dimension, first_row + i,
                 fmt::format("{} does not fit the file's {} with scale {} and offset {}",
