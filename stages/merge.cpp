@@ -1,4 +1,5 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/pipeline/stage.hpp>
 
 #include <fmt/format.h>
@@ -55,6 +56,8 @@ Frame run(StageContext& context) {
   if (context.settings.choice<Mode>("mode") == Mode::columns) {
     return side_by_side(context.inputs, context.monitor);
   }
+  las::GpsTimeCheck times(context.monitor);
+  for (const Frame& input : context.inputs) times.add(input, input.metadata().path);
   Frame joined = concatenate(std::move(context.inputs), context.monitor);
   joined.set_graph(nullptr);
   return joined;

@@ -1,6 +1,7 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/input_file.hpp>
+#include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/pipeline/paths.hpp>
 #include <cloudcut/pipeline/tiles/streaming.hpp>
 #include <cloudcut/stages/support/generated_path.hpp>
@@ -53,9 +54,11 @@ Frame run(StageContext& context) {
   ReadOptions options = read_options(context.settings);
   options.monitor = context.monitor;
   std::vector<Frame> frames;
+  las::GpsTimeCheck times(context.monitor);
   for (const std::string& path : context.settings.texts("path")) {
     frames.push_back(path.starts_with(kGeneratedPrefix) ? read_generated_path(path, context.monitor)
                                                         : read_frame(path, options));
+    times.add(frames.back(), path);
   }
   return concatenate(std::move(frames), context.monitor);
 }

@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <map>
 
 namespace cloudcut::cloud {
@@ -48,7 +49,7 @@ class HeaderParser {
     body_.offset = lines.offset();
   }
 
-  Body parse() && {
+  Body parse(const Monitor& monitor) && {
     parse_fields();
     parse_extent();
     const Entry& data = entries_.at("data");
@@ -57,11 +58,7 @@ class HeaderParser {
       throw DataError(data.location, "DATA must be ascii, binary or binary_compressed");
     }
     body_.storage = static_cast<Storage>(storage - kPcdStorageNames.begin());
-    if (const Entry* entry = find("viewpoint"); entry != nullptr && entry->words.size() == 7) {
-      auto viewpoint = std::make_shared<Viewpoint>();
-      viewpoint->words = fmt::format("{}", fmt::join(entry->words, " "));
-      body_.metadata.header = viewpoint;
-    }
+    if (const Entry* entry = find("viewpoint")) parse_viewpoint(*entry, monitor);
     return std::move(body_);
   }
 
@@ -121,6 +118,23 @@ class HeaderParser {
     if (body_.points.properties.empty()) throw DataError(fields->location, "there are no fields");
   }
 
+  /// A translation and a quaternion.
+  void parse_viewpoint(const Entry& entry, const Monitor& monitor) {
+    const auto is_number = [](std::string_view word) {
+      double value = 0;
+      if (word.starts_with('+')) word.remove_prefix(1);
+      const char* end = word.data() + word.size();
+      return !word.empty() && std::from_chars(word.data(), end, value).ptr == end;
+    };
+    if (entry.words.size() != 7 || !std::ranges::all_of(entry.words, is_number)) {
+      return monitor.warn(fmt::format("the VIEWPOINT on {} is not 7 numbers, and is left out",
+                                      entry.location.place));
+    }
+    auto viewpoint = std::make_shared<Viewpoint>();
+    viewpoint->words = fmt::format("{}", fmt::join(entry.words, " "));
+    body_.metadata.header = viewpoint;
+  }
+
   std::optional<std::size_t> count(const std::string& key) const {
     const Entry* entry = find(key);
     if (entry == nullptr) return std::nullopt;
@@ -176,7 +190,7 @@ std::unique_ptr<Reader> open_pcd(const std::string& path, const ReadOptions& opt
   auto file = std::make_unique<const InputFile>(path);
   const Buffer<std::byte> head = read_head(*file);
   Lines lines(as_text(head));
-  Body body = HeaderParser(lines).parse();
+  Body body = HeaderParser(lines).parse(options.monitor);
   if (body.storage == Storage::ascii) {
     read_text_body(*file, lines, {&body.points, 1}, options.monitor);
     return reader_of(body.frame_of(body.points));

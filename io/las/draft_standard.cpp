@@ -96,8 +96,6 @@ void set_format(Draft& draft, int format) {
   constexpr std::uint8_t kFirstVersion[] = {0, 0, 2, 2, 3, 3, 4, 4, 4, 4, 4};
   fields.point_format = format;
   fields.minor_version = std::max(fields.minor_version, kFirstVersion[format]);
-  if (draft.source == nullptr && format >= kFirstExtendedFormat)
-    fields.encoding |= PublicHeader::kWktCrs;
 }
 
 void keep_exact_values(Draft& draft, const std::string& name, const Column& column,

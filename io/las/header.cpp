@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 namespace cloudcut::las {
@@ -50,7 +51,23 @@ void check_fields(const PublicHeader& fields) {
   }
 }
 
-void read_public_header(const InputFile& file, Header& header) {
+/// Where the two counts of version 1.4 differ, the specification has the legacy one count, unless
+/// the file could not have one.
+void settle_point_count(PublicHeader& fields, const std::string& path, const Monitor& monitor) {
+  if (fields.points == 0) fields.points = fields.legacy_points;
+  if (fields.legacy_points == 0 || fields.legacy_points == fields.points ||
+      fields.point_format >= kFirstExtendedFormat ||
+      fields.points > std::numeric_limits<std::uint32_t>::max()) {
+    return;
+  }
+  monitor.warn(
+      fmt::format("{}: the header counts {} points, and {} in its legacy field, which is "
+                  "taken as the specification asks",
+                  path, +fields.points, +fields.legacy_points));
+  fields.points = fields.legacy_points;
+}
+
+void read_public_header(const InputFile& file, Header& header, const Monitor& monitor) {
   PublicHeader& fields = header.fields;
   const auto read_prefix = [&](std::size_t size) {
     file.read_into(0, std::as_writable_bytes(std::span(&fields, 1)).first(size), "the header");
@@ -65,7 +82,7 @@ void read_public_header(const InputFile& file, Header& header) {
   header.is_compressed = fields.point_format >= 64;  // the earliest LAZ set the lower of two bits
   fields.point_format %= 64;
   check_fields(fields);
-  if (fields.points == 0) fields.points = fields.legacy_points;
+  settle_point_count(fields, file.path(), monitor);
   header.user_bytes = file.read(size, fields.header_size - size, "the header");
 }
 
@@ -179,7 +196,7 @@ void Header::remove(bool (*is_unwanted)(const Record&)) {
 
 Header read_header(const InputFile& file, const Monitor& monitor) {
   Header header;
-  read_public_header(file, header);
+  read_public_header(file, header, monitor);
   read_vlrs(file, header, monitor);
   read_evlrs(file, header);
   read_waveforms(file, header, monitor);

@@ -95,6 +95,24 @@ void state_crs(Draft& draft, const Extents& extents) {
   }
 }
 
+/// Formats 6 to 10 must have the WKT bit, and PDAL refuses them without. Making WKT of an EPSG code
+/// takes a database, so the code stays in GeoTIFF keys. A source's own faults are kept.
+void require_wkt(Draft& draft) {
+  PublicHeader& fields = draft.header.fields;
+  if (fields.point_format < kFirstExtendedFormat) return;
+  if (draft.source != nullptr && draft.source->header.fields.point_format == fields.point_format &&
+      draft.source->header.fields.encoding == fields.encoding) {
+    return;
+  }
+  fields.encoding |= PublicHeader::kWktCrs;
+  if (const std::string crs = crs_of(draft.header); crs.starts_with("EPSG:")) {
+    draft.warn(
+        fmt::format("point format {} asks for WKT, and {} is written as GeoTIFF keys, which "
+                    "some programs will pass over",
+                    +fields.point_format, crs));
+  }
+}
+
 }  // namespace
 
 Plan plan_file(const Frame& frame, const std::string& path, const Monitor& monitor) {
@@ -110,6 +128,7 @@ Plan plan_file(const Frame& frame, const std::string& path, const Monitor& monit
         "only the first file's waveform data is kept; the other points' packets refer to data that "
         "is left out");
   }
+  if (draft.is_joined()) draft.header.fields.file_source = 0;  // which stands for several
   require_positions(draft);
   const Extents extents = drop_unplaced_rows(draft);
   keep_extra_dimensions(draft);
@@ -117,6 +136,7 @@ Plan plan_file(const Frame& frame, const std::string& path, const Monitor& monit
   place_standard_fields(draft);
   for (std::size_t axis = 0; axis < 3; ++axis) choose_grid(draft, axis, extents[axis]);
   state_crs(draft, extents);
+  require_wkt(draft);
   place_extra_dimensions(draft);
 
   Frame placed(draft.rest.rows());

@@ -3,6 +3,7 @@
 
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/io/formats.hpp>
+#include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/io/las/piecewise.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
@@ -72,6 +73,12 @@ class Output {
 
   bool is_one_piece() const { return files_.size() == 1 && files_[0].size() == 1; }
   bool is_joined() const { return files_.size() > 1; }
+
+  void check_gps_times() const {
+    if (!is_joined() || scratch_.pattern().find("gps_time") == nullptr) return;
+    las::GpsTimeCheck times(unit_.monitor);
+    for (const Rows& file : files_) times.add(open(file)->read(0, 0), path_of(file));
+  }
 
   Frame whole() const {
     std::vector<Frame> frames;
@@ -163,6 +170,7 @@ void write(Unit& unit) {
   const std::string& path = unit.scratch.courses[unit.node].outputs[unit.index];
   const std::string format = format_of(unit.settings, path);
   const Output output(unit);
+  output.check_gps_times();
   if (is_las(format) && !output.is_one_piece()) {
     const las::Pieces pieces = [&](const auto& take) { output.for_each_piece(take); };
     return naming_file(path, [&] {

@@ -1,5 +1,6 @@
 """LAS and LAZ against laspy with lazrs, and against the bytes of the files themselves."""
 
+import json
 import struct
 from pathlib import Path
 
@@ -242,6 +243,62 @@ def test_laspy_reads_a_file_made_from_arrays(cloudcut, tmp_path):
     np.testing.assert_allclose(written.xyz, xyz, rtol=0, atol=1e-8)
     for name, values in {**extra, "classification": classes}.items():
         np.testing.assert_array_equal(written[name], values)
+
+
+def write_strip(path, point_format=1, standard_time=False, crs=None):
+    header = laspy.LasHeader(point_format=point_format, version="1.4")
+    header.global_encoding.gps_time_type = int(standard_time)
+    header.file_source_id = 7
+    if crs:
+        keys = struct.pack("<8H", 1, 1, 0, 1, 3072, 0, 1, crs)
+        header.vlrs.append(laspy.VLR("LASF_Projection", 34735, "", keys))
+    strip = laspy.LasData(header)
+    strip.x = strip.y = strip.z = np.arange(1000.0, 1020)
+    strip.write(path)
+
+
+@pytest.mark.parametrize("how", ["read", "tiles", "merge"])
+def test_joining_week_time_with_standard_time_warns_once(how, cloudcut, tmp_path):
+    write_strip(tmp_path / "a.las", standard_time=True)
+    write_strip(tmp_path / "b.las", standard_time=True)
+    write_strip(tmp_path / "timeless.las", point_format=0)
+    write_strip(tmp_path / "week.las")
+
+    def warnings(*paths):
+        stages = [{"type": "read", "path": paths}]
+        if how == "merge":
+            stages = [{"id": path[:-4], "type": "read", "path": path} for path in paths]
+            stages.append({"type": "merge", "input": [stage["id"] for stage in stages]})
+        config = {"stages": [*stages, {"type": "write", "path": "out.las"}]}
+        tiles = {"tiles": {"size": 8}} if how == "tiles" else {}
+        (tmp_path / "join.yaml").write_text(json.dumps(config | tiles))
+        return [line for line in cloudcut("run", "join.yaml").stderr.splitlines() if "GPS" in line]
+
+    assert warnings("a.las", "timeless.las", "b.las") == []
+    (warning,) = warnings("a.las", "week.las", "b.las")
+    assert "week.las has GPS week time and a.las adjusted standard time" in warning
+    assert laspy.read(tmp_path / "out.las").header.file_source_id == 0
+
+
+def test_a_file_that_we_raise_to_format_6_has_the_wkt_bit(cloudcut, tmp_path):
+    write_strip(tmp_path / "a.las", crs=2154)
+    write_strip(tmp_path / "b.las", point_format=6)
+    cloudcut("convert", "[ab].las", "joined.ply")
+    for source in ("[ab].las", "joined.ply"):
+        assert "asks for WKT" in cloudcut("convert", source, "out.las").stderr
+        header = laspy.read(tmp_path / "out.las").header
+        assert header.point_format.id == 6 and header.global_encoding.wkt
+        assert cloudcut.info("out.las")["crs"] == "EPSG:2154"
+
+
+@pytest.mark.parametrize(("point_format", "rows"), [(1, 15), (6, 20)])
+def test_a_legacy_count_wins_where_the_format_has_one(point_format, rows, cloudcut, tmp_path):
+    write_strip(tmp_path / "in.las", point_format)
+    raw = bytearray((tmp_path / "in.las").read_bytes())
+    struct.pack_into("<I", raw, 107, 15)
+    (tmp_path / "in.las").write_bytes(raw)
+    assert ("legacy" in cloudcut("convert", "in.las", "out.las").stderr) == (rows == 15)
+    assert len(laspy.read(tmp_path / "out.las").points) == rows
 
 
 @pytest.mark.parametrize(

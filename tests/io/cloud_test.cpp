@@ -240,6 +240,15 @@ TEST_F(Cloud, FacesWithSurplusValuesKeepOnlyTheirLeadingLists) {
   EXPECT_TRUE(test::file_bytes(folder.path("a.ply")).ends_with("\n3 0 1 1\n"));
 }
 
+TEST_F(Cloud, AViewpointThatIsNotSevenNumbersIsLeftOutWithAWarning) {
+  for (const std::string words : {"0 0 0 1", "0 0 0,5 1 0 0 0"}) {
+    heard.warnings.clear();
+    EXPECT_EQ(read(pcd("FIELDS a\nVIEWPOINT " + words, "1", "ascii\n1\n")).metadata().header,
+              nullptr);
+    EXPECT_TRUE(mentions(heard.warnings.at(0), {"VIEWPOINT", "7 numbers"}));
+  }
+}
+
 TEST_F(Cloud, OnlyAViewpointThatSaysSomethingIsMissed) {
   round_trip(read(pcd("FIELDS a\nVIEWPOINT 0.0 0 0 1.0 0 0 0", "1", "ascii\n1\n")), kVariants[3]);
   EXPECT_TRUE(heard.warnings.empty());

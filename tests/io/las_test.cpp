@@ -151,7 +151,11 @@ TEST_F(Las, EveryCutOffFileIsRefused) {
 TEST_F(Las, LyingHeadersAreRefused) {
   constexpr std::size_t kPoints = offsetof(PublicHeader, points);
   const Frame frame = random_frame(1, 300);
-  const std::string las = bytes_of(frame, "a.las");
+  // A legacy count would overrule the lies.
+  const auto with_one_count = [&](const char* name) {
+    return with(bytes_of(frame, name), offsetof(PublicHeader, legacy_points), 0U);
+  };
+  const std::string las = with_one_count("a.las");
   EXPECT_TRUE(refused(with(las, kPoints, 1ULL << 62), {"promises", "room for 300"}));
   EXPECT_TRUE(
       refused(with(las, offsetof(PublicHeader, record_size), std::uint16_t{27}), {"too short"}));
@@ -159,7 +163,7 @@ TEST_F(Las, LyingHeadersAreRefused) {
   EXPECT_TRUE(refused(with(las, offsetof(PublicHeader, point_format), '\x81'), {"no record says"}));
   EXPECT_TRUE(refused(with(las, 0, 'l'), {"LASF"}));
 
-  const std::string laz = bytes_of(frame, "a.laz");
+  const std::string laz = with_one_count("a.laz");
   const std::size_t start = at<std::uint32_t>(laz, offsetof(PublicHeader, points_offset));
   const auto table = at<std::uint64_t>(laz, start);
   EXPECT_TRUE(refused(with(laz, kPoints, 2'000'000'000ULL), {"chunk table", "2000000000"}));
