@@ -16,8 +16,8 @@ constexpr Index kFewestShared = 3;
 constexpr std::size_t kMostSharedDimensions = 4;
 constexpr std::size_t kMostSharedNeighbours = 40;
 
-/// Everything within a radius, as a nanoflann result set.
-struct Ball {
+/// Everything within a radius.
+struct Ball : ResultSet {
   Shortlist& shortlist;
   double reach;
   Index origin = 0;
@@ -98,7 +98,7 @@ class Queries {
     const double radius = std::sqrt(extent) + kShortlistMargin * std::sqrt(typical_);
 
     shortlist_.clear();
-    Ball ball{shortlist_, radius * radius};
+    Ball ball{{}, shortlist_, radius * radius};
     index_.query(centre_.data(), cell_, ball);
     if (ball.overflowed || !std::isfinite(ball.reach)) return 0;
     shortlist_.load();

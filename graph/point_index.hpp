@@ -16,8 +16,14 @@
 
 namespace cloudcut {
 
-/// The best k so far, as a nanoflann result set.
-class Nearest {
+/// What nanoflann's later releases ask of every result set.
+struct ResultSet {
+  using DistanceType = double;
+  void sort() {}
+};
+
+/// The best k so far.
+class Nearest : public ResultSet {
  public:
   Nearest(std::size_t k, const Index* rows) : found_(k + 1), k_(k), rows_(rows) {}
 
@@ -156,6 +162,14 @@ class PointIndex {
                                         Dimensions>
         index;
     std::vector<Index> groups;
+
+#if NANOFLANN_VERSION >= 0x150
+    std::vector<Index>& leaf_order() { return index.vAcc_; }
+    const auto& root() const { return *index.root_node_; }
+#else
+    std::vector<Index>& leaf_order() { return index.vAcc; }
+    const auto& root() const { return *index.root_node; }
+#endif
   };
 
   template <class Node>
@@ -181,7 +195,7 @@ class PointIndex {
     gather();
     trees_[cell] = std::make_unique<Tree>(Cloud{points, indexed, dimensions()});
 
-    std::vector<Index>& leaf_order = trees_[cell]->index.vAcc;
+    std::vector<Index>& leaf_order = trees_[cell]->leaf_order();
     for (Index& i : leaf_order) i = rows[i];
     std::ranges::copy(leaf_order, rows.begin());
     std::iota(leaf_order.begin(), leaf_order.end(), Index{0});
@@ -189,7 +203,7 @@ class PointIndex {
 
     std::vector<Index>& groups = trees_[cell]->groups;
     const Index origin = members_.starts[cell];
-    list_leaves(*trees_[cell]->index.root_node, origin, groups);
+    list_leaves(trees_[cell]->root(), origin, groups);
     for (std::size_t i = indexed; i < rows.size(); ++i) groups.push_back(origin + i);
     groups.push_back(members_.starts[cell + 1]);
   }
