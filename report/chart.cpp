@@ -14,6 +14,9 @@ constexpr double kLeft = 74;
 constexpr double kRight = 496;
 constexpr double kTopMargin = 18;
 constexpr double kBottom = 214;
+// Long labels on the upright axis push the plot to the right.
+constexpr double kTitleWidth = 28;
+constexpr double kDigitWidth = 7;
 
 /// The first of 1, 2, 5, 10, ... times a power of ten that is at least `least`.
 double round_step(double least) {
@@ -25,7 +28,7 @@ double round_step(double least) {
 class Ruler {
  public:
   Ruler(const Axis& axis, double from, double to)
-      : is_logarithmic_(axis.is_logarithmic), from_(from), to_(to) {}
+      : is_logarithmic_(axis.is_logarithmic), is_count_(axis.is_count), from_(from), to_(to) {}
 
   bool accepts(double x) const { return std::abs(spread(x)) < 1e300; }
   void include(double x) {
@@ -43,6 +46,8 @@ class Ruler {
     low_ -= below * length;
     high_ += above * length;
   }
+  double start() const { return from_; }
+  void start_at(double from) { from_ = from; }
   double operator()(double x) const {
     return from_ + (to_ - from_) * (spread(x) - low_) / (high_ - low_);
   }
@@ -52,7 +57,7 @@ class Ruler {
     const bool by_decades = is_logarithmic_ && high_ - low_ >= 2;
     const double low = is_logarithmic_ && !by_decades ? std::pow(10, low_) : low_;
     const double high = is_logarithmic_ && !by_decades ? std::pow(10, high_) : high_;
-    const double step = std::max(round_step((high - low) / 6), by_decades ? 1.0 : 0.0);
+    const double step = std::max(round_step((high - low) / 6), by_decades || is_count_ ? 1.0 : 0.0);
     const auto digits = static_cast<int>(2 + std::log10(std::max(high, -low) / step));
     for (int i = 0; i < 8; ++i) {
       const double at = (std::ceil(low / step) + i) * step;
@@ -66,6 +71,7 @@ class Ruler {
   double spread(double x) const { return is_logarithmic_ ? std::log10(x) : x; }
 
   bool is_logarithmic_;
+  bool is_count_;
   double from_;
   double to_;
   double low_ = INFINITY;
@@ -77,7 +83,7 @@ std::string axes_svg(const Chart& chart, const Ruler& x, const Ruler& y) {
   for (const auto& [at, label] : y.ticks()) {
     svg += fmt::format(
         R"(<path class="grid" d="M{0} {1:.1f}H{2}"/><text x="{3}" y="{1:.1f}" dy="4" class="end">{4}</text>)",
-        kLeft, at, kRight, kLeft - 8, label);
+        x.start(), at, kRight, x.start() - 8, label);
   }
   for (const auto& [at, label] : x.ticks()) {
     svg += fmt::format(
@@ -86,7 +92,7 @@ std::string axes_svg(const Chart& chart, const Ruler& x, const Ruler& y) {
   }
   return svg + fmt::format(R"(<path class="axis" d="M{} {}H{}"/><text x="{}" y="254">{}</text>)"
                            R"svg(<text transform="translate(11 {})rotate(-90)">{}</text>)svg",
-                           kLeft, kBottom, kRight, (kLeft + kRight) / 2, chart.x.title,
+                           x.start(), kBottom, kRight, (x.start() + kRight) / 2, chart.x.title,
                            (kTopMargin + kBottom) / 2, chart.y.title);
 }
 
@@ -126,6 +132,9 @@ std::string chart_html(const Chart& chart) {
   const double margin = chart.series[0].mark == Mark::area ? 0 : 0.04;
   x.widen(margin, margin);
   y.widen(margin, 0.04);
+  for (const auto& [at, label] : y.ticks()) {
+    x.start_at(std::max(x.start(), kTitleWidth + kDigitWidth * static_cast<double>(label.size())));
+  }
 
   std::string svg = axes_svg(chart, x, y);
   for (const Series& series : chart.series) svg += series_svg(series, x, y);

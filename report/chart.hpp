@@ -22,6 +22,8 @@ struct Series {
 struct Axis {
   std::string title;
   bool is_logarithmic = false;
+  /// Its ticks are whole numbers.
+  bool is_count = false;
 };
 
 /// All texts are HTML already.

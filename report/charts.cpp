@@ -70,8 +70,7 @@ std::string histograms(const Comparison& comparison) {
   for (std::size_t i = 0; i < steps.size(); ++i) steps[i] -= comparison.before()->values[i];
   return chart_html(values) +
          chart_html({"How far values moved",
-                     "Noise makes one hump around 0. If the Difference picture shows the shapes of "
-                     "objects, detail went too: lower the strength.",
+                     "Removing noise moves values both ways, most of them a little.",
                      {"after − before"},
                      {"% of values"},
                      {Bins(steps, kStepBins).outline("", steps, false)}});
@@ -166,7 +165,7 @@ std::string strength_chart(const StageStory& stage) {
               {escaped(stage.measure, 60)},
               {{"", Mark::dots, stage.trials}}};
   if (stage.keys.find("noise") != nullptr) {
-    chart.caption += " The lowest point is then adjusted for rounded values and for the norm.";
+    chart.caption += " The choice is refined afterwards, so it may lie beside the lowest dot.";
   }
   std::ranges::sort(chart.series[0].points);
   const Value* strength = stage.keys.find("strength");
@@ -191,7 +190,7 @@ std::string convergence_chart(const Curve& curve) {
                        "The gap is a proven limit on how far the result is from the best possible, "
                        "as a share of its cost." +
                            which,
-                       {"iteration"},
+                       {.title = "iteration", .is_count = true},
                        {"gap", true},
                        {gaps}});
   }
@@ -199,7 +198,7 @@ std::string convergence_chart(const Curve& curve) {
                      "The objective is the cost that the solver lowers. It is done when the curve "
                      "is flat." +
                          which,
-                     {"iteration"},
+                     {.title = "iteration", .is_count = true},
                      {"objective"},
                      {objectives}});
 }

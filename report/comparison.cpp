@@ -53,7 +53,11 @@ std::optional<Layer> input_layer(const Solver& solver, const Node& node, const F
   std::vector<std::string> columns = texts_of(node, solver.input_option);
   const Value* clusters = node.settings.values().find("clusters");
   if (!has_all(frame, columns) || (clusters != nullptr && !clusters->is_null())) return {};
-  if (solver.input == Meaning::values && are_colours(columns)) return colour_layer(frame);
+  // Superpixels add the position to the colours.
+  const std::size_t shown = solver.output == Meaning::labels ? 3 : columns.size();
+  if (solver.input == Meaning::values &&
+      are_colours(std::span(columns).first(std::min(shown, columns.size()))))
+    return colour_layer(frame);
   if (solver.decoding != Decoding::likeliest) columns.resize(1);
   Layer layer{columns[0], solver.input, columns, solver.decoding};
   if (columns.size() > 1) layer.name += " to " + columns.back();
@@ -63,8 +67,8 @@ std::optional<Layer> input_layer(const Solver& solver, const Node& node, const F
   }
   layer.unknown = texts_of(node, "unknown");
   for (const std::string& evidence : texts_of(node, "evidence")) {
-    if (evidence == "scribbles") return {};  // their marks are not the labels of the result
     if (evidence == "probability") layer.decoding = Decoding::likeliest;
+    if (evidence == "scribbles") layer.decoding = Decoding::scribbles;
   }
   return layer;
 }

@@ -120,6 +120,7 @@ double LayerReader::label(std::size_t row) const {
   const double first = score(0);
   if (layer_.decoding == Decoding::negative) return first < 0 ? 1 : 0;
   if (std::isnan(first)) return NAN;
+  if (layer_.decoding == Decoding::scribbles) return first < 1 ? NAN : first == 1 ? 1 : 0;
 
   const std::size_t scores = columns_.size() > 1 ? columns_.size() : column.width();
   if (layer_.decoding == Decoding::likeliest && scores > 1) {

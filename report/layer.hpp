@@ -18,6 +18,7 @@ enum class Decoding {
   as_is,
   likeliest,  ///< a score for each class, one probability, or already a label
   negative,   ///< 1 where a cost is below 0, and else 0
+  scribbles,  ///< 1 for the object's 1, 0 for anything higher, and unknown for 0
 };
 
 struct Layer {

@@ -27,26 +27,37 @@ std::string input_name(const Story& story) {
   return "Pipeline";
 }
 
+/// A proof holds in the units of the problem that denoise solves.
+std::string_view bound_unit(const Dag& dag) {
+  const auto is_in_own_units = [](const Node& node) {
+    return node.stage->type == "denoise" && node.settings.text("normalize") == "none";
+  };
+  return std::ranges::any_of(dag.nodes, is_in_own_units) ? "" : " standard deviations";
+}
+
 /// How many files and tiles the run had, and which files failed.
-std::string scope(const RunResult& result) {
+std::string scope(const Story& story) {
+  const RunResult& result = *story.result;
   const auto count = [&](Fate fate) {
     return static_cast<std::size_t>(std::ranges::count(result.files, fate, &FileRecord::fate));
   };
   std::string text;
   if (result.files.size() > 1) {
-    text = fmt::format("Of {} files, {} were done", grouped(result.files.size()),
-                       grouped(count(Fate::done)));
+    const std::string all = grouped(result.files.size());
+    text = count(Fate::done) == result.files.size()
+               ? fmt::format("All {} files were done", all)
+               : fmt::format("Of {} files, {} were done", all, grouped(count(Fate::done)));
     for (const auto& [fate, words] : {std::pair{Fate::skipped, "kept from an earlier run"},
                                       {Fate::failed, "failed"},
                                       {Fate::pending, "not reached"}}) {
       if (count(fate) > 0) text += fmt::format(", {} {}", grouped(count(fate)), words);
     }
-    text += ". Rows and times of stages are totals. ";
+    text += result.tiles > 0 ? ". " : ". Each was solved alone, and one is pictured. ";
   }
   if (result.tiles > 0) text += fmt::format("The run went in {} tiles. ", grouped(result.tiles));
   if (result.tile_error_bound) {
-    text += fmt::format("Its result is proven to be within {} of an untiled run's.",
-                        rounded(*result.tile_error_bound, 2));
+    text += fmt::format("Each value is proven to be within {}{} of an untiled run's.",
+                        rounded(*result.tile_error_bound, 2), bound_unit(story.dag));
   }
   std::string html = text.empty() ? "" : "<p>" + text + "</p>";
   std::size_t failed = 0;
@@ -64,7 +75,7 @@ std::string header(const Story& story) {
       input_name(story), story.error.empty() ? "" : " failed",
       story.error.empty() ? "Finished in" : "Stopped after", duration(story.result->seconds));
   if (!story.error.empty()) html += R"(<p class="error">)" + escaped(story.error, 4000) + "</p>";
-  html += scope(*story.result);
+  html += scope(story);
   std::size_t warnings = 0;
   for (std::size_t i = 0; i < story.stages.size(); ++i) {
     for (const Message& message : story.stages[i].messages) {
@@ -85,6 +96,13 @@ std::string title(const Node& node, const std::optional<Comparison>& comparison)
   const Field* before = comparison->before();
   const bool is_renamed = before != nullptr && before->layer.name != result;
   return id + " " + (is_renamed ? code(before->layer.name) + " → " : "") + code(result);
+}
+
+/// What a solver is for: the first sentence of its help.
+std::string purpose(const Node& node) {
+  if (!is_solver(node)) return "";
+  const std::string& help = node.stage->help;
+  return R"(<p class="purpose">)" + escaped(help.substr(0, help.find(". "))) + ".</p>";
 }
 
 std::string fact(std::string_view value, std::string_view meaning) {
@@ -131,7 +149,7 @@ std::string facts(const StageStory& stage) {
                  stage.trials.empty() ? "strength" : "strength, chosen from the data");
   }
   if (const Value* parts = keys.find("components"); parts != nullptr && !parts->is_null()) {
-    html += fact(shown(*parts), "regions, each of one value");
+    html += fact(shown(*parts), "connected parts, each of one value");
   }
   if (const Value* done = keys.find("converged"); done != nullptr && done->is<bool>()) {
     html += verdict(done->as<bool>(), keys.find("gap"));
@@ -169,7 +187,9 @@ std::string page_html(const Story& story) {
     if (!stage.comparison && charts.empty()) continue;
     std::string heading = title(story.dag.nodes[i], stage.comparison);
     if (!stage.file.empty()) heading += " <small>for " + escaped(stage.file) + "</small>";
-    sections.push_back({stage, fmt::format("<section><h2>{}</h2>{}", heading, facts(stage)),
+    sections.push_back({stage,
+                        fmt::format("<section><h2>{}</h2>{}{}", heading,
+                                    purpose(story.dag.nodes[i]), facts(stage)),
                         charts + "</section>\n"});
     bytes += sections.back().above.size() + sections.back().below.size();
   }

@@ -113,6 +113,15 @@ std::string table_row(const Node& node, const StageStory& stage) {
                      stage.finished > 0 ? grouped(stage.rows) : "", time_of(stage), details);
 }
 
+std::string how_to_read(const RunResult& result) {
+  if (result.tiles == 0 && result.files.size() <= 1) return "";
+  return fmt::format(
+      R"(<p class="purpose">Rows and times are sums over the {}, which run side by side, so the )"
+      "times can exceed the whole run's.{}</p>",
+      result.tiles > 0 ? "tiles" : "files",
+      result.tiles > 0 ? "" : " The details are of one file.");
+}
+
 }  // namespace
 
 std::string pipeline_html(const Story& story) {
@@ -127,7 +136,8 @@ std::string pipeline_html(const Story& story) {
   if (listed < story.stages.size()) {
     rows += fmt::format(R"(<tr><td colspan="4">and {} more)", story.stages.size() - listed);
   }
-  return (story.stages.size() <= kMostDrawn ? drawing(story, longest) : "") +
+  return how_to_read(*story.result) +
+         (story.stages.size() <= kMostDrawn ? drawing(story, longest) : "") +
          R"(<table class="stages"><tr><th>stage<th class="number">rows<th class="number">time)"
          "<th>details" +
          rows + "</table>";

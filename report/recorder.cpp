@@ -1,7 +1,7 @@
 #include <cloudcut/report/recorder.hpp>
 #include <cloudcut/report/sections.hpp>
 
-#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <deque>
@@ -177,9 +177,10 @@ std::string Recorder::page(const RunResult& result, int threads) {
   story.result = &result;
   story.error = message_of_failure(result);
 
-  std::optional<tbb::global_control> limit;
-  if (threads > 0) limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  return page_html(story);
+  // A global limit would also slow whatever else a Python process is solving.
+  const int cores = tbb::this_task_arena::max_concurrency();
+  tbb::task_arena arena(threads > 0 ? std::min(threads, cores) : cores);
+  return arena.execute([&] { return page_html(story); });
 }
 
 }  // namespace cloudcut::report

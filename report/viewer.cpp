@@ -77,6 +77,7 @@ std::string caption(const Sample& sample, const Scene& scene, View view, const C
                        view == View::close ? "The middle of the cloud, seen" : "Seen",
                        view == View::top ? "above, with y up" : "the west-south-west",
                        rounded(canvas.extent));
+    if (scene.has_heights()) text += " Sparse points are drawn larger.";
   } else if (scene.is_projected()) {
     text =
         "Each dot is a row, placed along the two directions in which the features vary most. "
@@ -146,6 +147,13 @@ class Viewer {
                 R"(After</span><input type="range" min="0" max="100" step="0.5" value="50" )"
                 R"(aria-label="Wipe between before and after"><span class="handle"></span></div>)";
       hint = R"(<span class="in-wipe">Drag the divider to compare. </span>)";
+    }
+    if (difference_.field != nullptr) {
+      hint += fmt::format(R"(<span class="in-difference">{} </span>)",
+                          after_.scale.meaning == Meaning::labels
+                              ? "Only the rows that changed have a colour."
+                              : "What was removed should look like noise. If objects show in it, "
+                                "detail went too: lower the strength.");
     }
     const Sample& sample = comparison_.sample();
     return fmt::format(

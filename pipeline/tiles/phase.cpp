@@ -23,6 +23,9 @@ class UnitObserver final : public Observer {
     warnings_.emplace_back(message);
     if (!is_tile_) observer_.on_warning(node_, message);
   }
+  void on_trial(const Trial& trial) override {
+    if (!is_tile_) observer_.on_trial(node_, trial);
+  }
   bool cancelled() const override { return observer_.cancelled(); }
 
   const std::vector<std::string>& warnings() const { return warnings_; }

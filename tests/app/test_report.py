@@ -143,12 +143,20 @@ def test_changes_of_class_are_counted(cloudcut, report):
         assert [old, new] == [f"{np.sum(before == code):,}", f"{np.sum(after == code):,}"]
 
 
-def test_a_cut_of_probabilities_starts_from_the_likelier_label(cloudcut, report, repository):
-    options = ["--set", "input=generate:street_buildings,rows=3000", "--set", "output=out.npz"]
-    page = report("run", repository / "configs" / "buildings.yaml", *options)
-    likely = np.load(cloudcut.folder / "out.npz")["building"] > 0.5
-    before = [old for _, old, _ in table(page, "Rows in each class")]
-    assert before == [f"{np.sum(~likely):,}", f"{np.sum(likely):,}"]
+@pytest.mark.parametrize(
+    ("evidence", "values", "before"),
+    [
+        ("cost", [-1, -1, 2, 2, 2, 2], {"0": "4", "1": "2"}),
+        ("probability", [0.9, 0.9, 0.1, 0.1, 0.1, 0.1], {"0": "4", "1": "2"}),
+        ("scribbles", [1, 0, 0, 0, 2, 2], {"unlabelled": "3", "0": "2", "1": "1"}),
+    ],
+)
+def test_a_cut_starts_from_what_its_evidence_says(cloudcut, report, evidence, values, before):
+    line = np.arange(6.0)
+    np.savez(cloudcut.folder / "in.npz", x=line, y=line, intensity=line, cost=values)
+    stages = [{"type": "read", "path": "in.npz"}, {"type": "knn", "k": 1}]
+    page = report(*pipeline(cloudcut, *stages, {"type": "mincut", "evidence": evidence}))
+    assert {label: old for label, old, _ in table(page, "Rows in each class")} == before
 
 
 def test_names_stay_text(cloudcut, report):
@@ -182,6 +190,26 @@ def test_a_batch_adds_up_and_pictures_one_file(cloudcut, report):
     shown = page.locator("h2 small").inner_text()
     rows = {"for in/a.laz": "1,000", "for in/b.laz": "2,000"}[shown]
     assert page.locator(".facts b").first.inner_text() == rows
+
+
+def test_tiles_show_the_choice_of_strength_and_the_unit_of_their_proof(report):
+    page = report(*NOISY_STREET, "--tile-size", 30)
+    assert "standard deviations of an untiled run" in page.locator("header").inner_text()
+    assert page.locator("[aria-label='How the strength was chosen'] circle").count() >= 3
+    assert page.locator(".facts b").first.inner_text() == "8,000"
+
+
+def test_superpixels_start_from_the_photo_and_large_ticks_fit(cloudcut, report):
+    noise = np.random.default_rng(0).integers(0, 256, (60, 80, 3), np.uint8)
+    Image.fromarray(noise).save(cloudcut.folder / "noise.png")
+    stages = [{"type": "read", "path": "noise.png"}, {"type": "grid"}]
+    segment = {"type": "segment", "columns": "red,green,blue,x,y", "strength": 9000}
+    page = report(*pipeline(cloudcut, *stages, segment))
+    assert np.array_equal(embedded(page, "img.before"), noise)
+    chart = page.locator("[aria-label=Convergence]")
+    title = chart.locator("text", has_text="objective").bounding_box()
+    ticks = [tick.bounding_box()["x"] for tick in chart.locator(".end").all()]
+    assert min(ticks) > title["x"] + title["width"]
 
 
 def test_pictures_that_do_not_compress_stay_under_5_mb(cloudcut):
