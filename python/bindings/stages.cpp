@@ -4,7 +4,10 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
+#include <tbb/info.h>
 #include <tbb/task_arena.h>
+
+#include <algorithm>
 
 namespace cloudcut::python {
 namespace {
@@ -47,7 +50,9 @@ StageResult run_stage(const std::string& type, const Keywords& keywords, std::ve
   const Stage& stage = find_stage(all_stages(), type);
   const Settings settings = settings_of(stage, keywords);
   StageContext context{settings, std::move(inputs), Monitor(listener)};
-  tbb::task_arena arena(threads > 0 ? threads : tbb::task_arena::automatic);
+  // TBB complains on standard error of an arena with more threads than there are cores.
+  const int cores = tbb::info::default_concurrency();
+  tbb::task_arena arena(threads > 0 ? std::min(threads, cores) : cores);
   Frame frame = arena.execute([&] { return run_checked(stage, context); });
   return {std::move(frame), std::move(context.summary)};
 }

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._columns import from_column, to_column, to_numbers
+from ._declare import array_options
 from ._errors import DataError
 from ._frame import Frame
 from ._graph import Graph
@@ -73,9 +74,9 @@ def add_column(frame: Frame, name: str, values: ArrayLike, grid: tuple[int, ...]
     return name
 
 
-def add_arrays(frame: Frame, options: dict[str, Any], grid: tuple[int, ...], *names: str) -> None:
-    """Makes a column of each of these options that holds an array, and has the option name it."""
-    for name in names:
+def add_arrays(stage: str, frame: Frame, options: dict[str, Any], grid: tuple[int, ...]) -> None:
+    """Makes a column of each option that holds an array, and has the option name it."""
+    for name in array_options(stage):
         if not isinstance(options.get(name), str | None):
             options[name] = add_column(frame, name, options[name], grid)
 
@@ -110,11 +111,11 @@ def solve(
     *,
     data: Mapping[str, ArrayLike],
     named_by: str = "column",
-    arrays: Sequence[str] = (),
+    beside: Mapping[str, ArrayLike] | None = None,
     outputs: Sequence[str] = (),
 ) -> Result:
-    """`data` become the columns that the option `named_by` names. The options in `arrays` may hold
-    further columns, and those in `outputs` name further results."""
+    """`data` become the columns that the option `named_by` names. The stage finds those
+    `beside` them by their own names. The options in `outputs` name further results."""
     frame = frame_on(graph)
     grid = tuple(graph._native.shape())
     shape: tuple[int, ...] = (graph.rows,)
@@ -124,7 +125,9 @@ def solve(
             shape = grid
     if data:
         options[named_by] = list(data) if len(data) != 1 else next(iter(data))
-    add_arrays(frame, options, grid, *arrays)
+    for name, values in (beside or {}).items():
+        add_column(frame, name, values, grid)
+    add_arrays(stage, frame, options, grid)
     made, summary = apply(stage, frame, options, output=OUTPUT, **{name: name for name in outputs})
 
     def take(name: str) -> NDArray[Any]:

@@ -25,6 +25,8 @@ HINTS = {
     "input_path": "StrPath",
     "output_path": "StrPath",
 }
+# A list of names may also hold labels or features, so these cannot be told by their kind.
+COLUMN_LISTS = {"cluster": ("colours", "features"), "grid": ("columns",)}
 
 
 class Hint(str):
@@ -36,15 +38,22 @@ class Hint(str):
 THREADS = Parameter("threads", Parameter.KEYWORD_ONLY, default=None, annotation=Hint("int | None"))
 
 
-def stage(hide: Collection[str], arrays: Collection[str] = ()) -> Callable[[Function], Function]:
+@functools.cache
+def array_options(stage: str) -> tuple[str, ...]:
+    """The options that name input columns in a pipeline, and take the values themselves here."""
+    named = [option.name for option in core.stage(stage).options if option.kind.name == "column"]
+    return (*named, *COLUMN_LISTS.get(stage, ()))
+
+
+def stage(hide: Collection[str]) -> Callable[[Function], Function]:
     """Declares that a function passes its `**options` to the stage of its name.
 
-    Those in `hide` are set by the function itself, or have no place in it. Those in `arrays` name
-    columns in a pipeline, and take the values themselves here.
+    Those in `hide` are set by the function itself, or have no place in it.
     """
 
     def declare(function: Function) -> Function:
         declared = core.stage(function.__name__)
+        arrays = array_options(function.__name__)
         options = [option for option in declared.options if option.name not in hide]
         signature = inspect.signature(function)
         *leading, _ = (

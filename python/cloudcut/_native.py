@@ -27,20 +27,23 @@ def call(function: Callable[..., Any], *arguments: object) -> Any:
     future: Future[Any] = Future()
 
     def work() -> None:
+        if not future.set_running_or_notify_cancel():
+            return
         try:
             future.set_result(function(*arguments, listener))
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=work, name="cloudcut", daemon=False).start()
     try:
+        threading.Thread(target=work, name="cloudcut", daemon=False).start()
         while not future.done():
             wait([future], RELAY_SECONDS)
             relay(listener.take())
         relay(listener.take())
     except BaseException:
         listener.cancel()
-        wait([future])
+        if not future.cancel():
+            wait([future])
         raise
     return future.result()
 

@@ -44,7 +44,7 @@ def knn(points: ArrayLike | Columns, **options: Any) -> Graph:
     return graph_of(apply("knn", frame_of(points, options, "columns"), options)[0])
 
 
-@stage(hide=["shape"], arrays=["columns"])
+@stage(hide=["shape"])
 def grid(shape: Sequence[int], **options: Any) -> Graph:
     """`shape` is the extents, such as image.shape[:2]. On this graph, solvers take and return
     arrays of that shape as well as flat ones."""
@@ -52,7 +52,7 @@ def grid(shape: Sequence[int], **options: Any) -> Graph:
     if not extents or min(extents) < 1 or math.prod(extents) >= 2**31:
         raise ConfigError(f"a grid cannot have the shape {extents}")
     frame = Frame._wrap(core.Frame(math.prod(extents)))
-    add_arrays(frame, options, extents, "columns")
+    add_arrays("grid", frame, options, extents)
     return graph_of(apply("grid", frame, options, shape=extents)[0])
 
 
@@ -70,30 +70,17 @@ def features(points: ArrayLike | Columns, **options: Any) -> dict[str, NDArray[A
     return {name: from_column(made._column(name)) for name in made if name not in frame}
 
 
-@stage(hide=["column", *IN_FRAMES], arrays=["row_weights", "sparsity_weights", "regions"])
+@stage(hide=["column", *IN_FRAMES])
 def denoise(values: ArrayLike, graph: Graph, **options: Any) -> Result:
     """`values` is y, a number or a vector for each row. The result's `values` is x, as float64."""
-    return solve(
-        "denoise",
-        graph,
-        options,
-        data={"values": values},
-        arrays=["row_weights", "sparsity_weights", "regions"],
-    )
+    return solve("denoise", graph, options, data={"values": values})
 
 
-@stage(hide=["column", "probabilities", *IN_FRAMES], arrays=["truth", "confidence"])
+@stage(hide=["column", "probabilities", *IN_FRAMES])
 def smooth(scores: ArrayLike, graph: Graph, **options: Any) -> Result:
     """`scores` has, for each row, a score for each class, one probability, or a label. The result's
     `values` has the labels, and its `probabilities` x."""
-    return solve(
-        "smooth",
-        graph,
-        options,
-        data={"scores": scores},
-        arrays=["truth", "confidence"],
-        outputs=["probabilities"],
-    )
+    return solve("smooth", graph, options, data={"scores": scores}, outputs=["probabilities"])
 
 
 @stage(hide=["columns", "output"])
@@ -109,15 +96,15 @@ def segment(values: ArrayLike | Columns, graph: Graph, **options: Any) -> Result
     return solve("segment", graph, options, data=data, named_by="columns")
 
 
-@stage(hide=["operator", "observations", "output"], arrays=["sparsity_weights"])
+@stage(hide=["operator", "observations", "output"])
 def inverse(operator: Any, observations: ArrayLike, graph: Graph, **options: Any) -> Result:
     """`operator` is A, with a row for each observation: an array, a SciPy sparse matrix or a file.
     `observations` is y, as an array or a file. The result's `values` is x."""
     with as_files(operator=operator, observations=observations) as paths:
-        return solve("inverse", graph, options | paths, data={}, arrays=["sparsity_weights"])
+        return solve("inverse", graph, options | paths, data={})
 
 
-@stage(hide=["labels", "confidence", *IN_FRAMES], arrays=["colours", "features"])
+@stage(hide=["labels", "confidence", *IN_FRAMES])
 def cluster(labels: ArrayLike | None, graph: Graph, **options: Any) -> Result:
     """`labels` has a whole number or a text for each row. A negative one, NaN, None or "" is
     unknown. With `clusters`, `labels` itself is None. The result's `values` has the label of each
@@ -130,16 +117,20 @@ def cluster(labels: ArrayLike | None, graph: Graph, **options: Any) -> Result:
         options,
         data={} if labels is None else {"labels": labels},
         named_by="labels",
-        arrays=["colours", "features"],
         outputs=["confidence"],
     )
 
 
-@stage(hide=["column", *IN_FRAMES], arrays=["regions"])
-def mincut(costs: ArrayLike, graph: Graph, **options: Any) -> Result:
-    """`costs` is what label 1 costs more than label 0 at each row. The result's `values` has the
-    labels."""
-    return solve("mincut", graph, options, data={"costs": costs}, arrays=["regions"])
+@stage(hide=["column", *IN_FRAMES])
+def mincut(
+    costs: ArrayLike, graph: Graph, *, colours: ArrayLike | None = None, **options: Any
+) -> Result:
+    """`costs` is what label 1 costs more than label 0 at each row, or other `evidence`. Scribbles
+    need `colours`, a number or a vector for each row. The result's `values` has the labels."""
+    if (colours is not None) != (options.get("evidence") == "scribbles"):
+        raise ConfigError('mincut takes `colours` together with evidence="scribbles"')
+    beside = None if colours is None else {"intensity": colours}
+    return solve("mincut", graph, options, data={"costs": costs}, beside=beside)
 
 
 def frame_of(points: Any, options: dict[str, Any], option: str) -> Frame:

@@ -27,6 +27,8 @@ def columns(street):
         "scores": random.random((street.rows, 3), np.float32),
         "mass": random.uniform(0.5, 2, street.rows),
         "cost": shade - np.median(shade),
+        "chance": shade.clip(0, 1),
+        "block": (street["x"] // 2).astype(int) % 50,
         "few": np.where(random.random(street.rows) < 0.05, street["classification"], np.nan),
     }
 
@@ -40,9 +42,9 @@ def cases():
     yield "cluster", "labels", "few", {"method": "total_variation", "tolerance": 1e-2}
     yield "cluster", "labels", "few", {}
     yield "cluster", "labels", None, {"clusters": 2}
+    yield "denoise", "column", "shade", {"strength": 0.2, "regions": "block", "tolerance": 1e-3}
     yield "mincut", "column", "cost", {"strength": 0.01}
-    yield "mincut", "column", "cost", {"strength": 0.01, "regions": "few"}
-    yield "denoise", "column", "shade", {"strength": 0.1, "regions": "few", "tolerance": 1e-3}
+    yield "mincut", "column", "chance", {"evidence": "probability", "regions": "block"}
 
 
 @pytest.mark.filterwarnings("ignore::cloudcut.CloudcutWarning")
@@ -56,12 +58,37 @@ def test_a_solver_equals_its_stage(program, columns, graph, stage, option, colum
         {"type": "write", "path": "out.npz"},
     )[stage]
     keywords = {name: columns.get(str(value), value) for name, value in options.items()}
-    result = getattr(cloudcut, stage)(columns.get(column), graph, threads=1, **keywords)
+    data = {column: columns[column]} if stage == "segment" else columns.get(column)
+    result = getattr(cloudcut, stage)(data, graph, threads=1, **keywords)
 
     values = np.load("out.npz")["out"]
     assert result.values.dtype == values.dtype and np.array_equal(result.values, values)
     for key in expected.keys() - {"id", "type", "rows", "seconds", "warnings"}:
         assert getattr(result, key) == expected[key]
+
+
+def test_scribbles_on_a_photo_equal_their_pipeline(program):
+    source = "generate:scribbles,rows=4096"
+    program.run(
+        {"type": "read", "path": source},
+        {"type": "grid", "weights": "contrast"},
+        {"type": "mincut", "column": "label", "evidence": "scribbles"},
+        {"type": "write", "path": "out.npz"},
+    )
+    frame = cloudcut.read(source)
+    photo = np.dstack([frame[name].reshape(frame.shape) for name in ("red", "green", "blue")])
+    grid = cloudcut.grid(frame.shape, weights="contrast", columns=photo)
+    strokes = frame["label"].reshape(frame.shape)
+    sides = cloudcut.mincut(strokes, grid, evidence="scribbles", colours=photo).values
+    assert np.array_equal(sides, np.load("out.npz")["side"].reshape(frame.shape))
+    assert 0 < sides.mean() < 1
+    with pytest.raises(cloudcut.ConfigError, match="`colours` together with"):
+        cloudcut.mincut(strokes, grid, evidence="scribbles")
+
+
+def test_more_threads_than_cores_print_nothing(street, graph, capfd):
+    cloudcut.denoise(street["intensity"], graph, threads=1024)
+    assert capfd.readouterr().err == ""
 
 
 def test_features_and_levels_of_segments_equal_their_stages(program, street, graph):
@@ -178,39 +205,35 @@ def test_notes_are_logged_and_warnings_warned(street, graph, caplog):
 
 
 @pytest.mark.parametrize("whole_pipeline", [False, True])
-def test_python_goes_on_meanwhile_and_ctrl_c_stops_the_work(program, street, graph, whole_pipeline):
-    """The solver would never end, and the note of its strength shows that it has begun."""
-    endless = {"solver": "pdhg", "tolerance": 0, "max_iterations": 10**15}
+def test_python_goes_on_meanwhile_and_ctrl_c_stops_the_work(program, whole_pipeline):
+    """A step crosses the line one row an iteration, so the solver would take hours."""
+    line = np.arange(500_000.0)
+    np.savez("line.npz", x=line, intensity=line > line.mean())
+    endless = {"strength": 1e5, "preconditioner": "none", "tolerance": 0, "max_iterations": 10**15}
     stages = [
-        {"type": "read", "path": "generate:street,rows=3000"},
-        {"type": "knn"},
-        {"type": "denoise", "preconditioner": "none", **endless},
-        {"type": "write", "path": "never.laz"},
+        {"type": "read", "path": "line.npz"},
+        {"type": "grid", "shape": [len(line)]},
+        {"type": "denoise", **endless},
+        {"type": "write", "path": "never.npz"},
     ]
-
-    class Interrupter(logging.Handler):
-        def emit(self, record):
-            threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
-
-    log, handler = logging.getLogger("cloudcut"), Interrupter()
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
+    grid = cloudcut.grid(line.shape)
+    interrupter = threading.Timer(0.4, os.kill, [os.getpid(), signal.SIGINT])
     # A shell starts background jobs with the signal ignored.
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
+            interrupter.start()
             if whole_pipeline:
                 cloudcut.run({"stages": stages})
             else:
-                cloudcut.denoise(street["intensity"], graph, preconditioner="none", **endless)
+                cloudcut.denoise(line > line.mean(), grid, **endless)
     finally:
+        interrupter.cancel()
         signal.signal(signal.SIGINT, earlier)
-        log.removeHandler(handler)
-        log.setLevel(logging.NOTSET)
     for thread in threading.enumerate():
         if thread.name == "cloudcut":
             thread.join()
-    assert not os.listdir()
+    assert os.listdir() == ["line.npz"]
 
 
 def test_several_threads_may_solve_on_one_graph(street, graph):
