@@ -1,5 +1,6 @@
 #include <cloudcut/solvers/ginzburg_landau/ginzburg_landau.hpp>
 #include <cloudcut/stages/support/cluster_methods.hpp>
+#include <cloudcut/stages/support/lookalike_labels.hpp>
 #include <cloudcut/stages/support/pdhg_options.hpp>
 #include <cloudcut/stages/support/where.hpp>
 
@@ -106,6 +107,7 @@ PartialLabels read_labels(StageContext& context) {
                     "number of `clusters`");
   }
   PartialLabels labels(frame, name, context.settings.texts("unknown"));
+  warn_of_lookalikes(labels, context.monitor);
   if (labels.class_count() == 1) context.monitor.warn("all the labelled rows are of one class");
   if (std::ranges::min(labels.classes()) >= 0) {
     context.monitor.warn(

@@ -137,6 +137,15 @@ def test_text_labels_come_back_as_text(chain):
     assert result.values[[0, 1, 4, 5]].tolist() == ["oak", "oak", "elm", "elm"]
 
 
+@pytest.mark.parametrize(
+    "other, warns",
+    [("BLé", True), ("blé.", True), ("ble\u0301", True), ("ｂｌé", True), ("blè", False)],
+)
+def test_labels_that_look_alike_get_a_warning(chain, recwarn, other, warns):
+    cloudcut.cluster(["blé", "", "", "", "", other], chain)
+    assert any("look alike" in str(warning.message) for warning in recwarn) == warns
+
+
 def test_run_equals_the_command(program):
     config = Path(__file__).parents[2] / "configs" / "reflectance.yaml"
     given = {"input": "generate:street,rows=5000", "output": "out.laz", "graph.k": 6}
