@@ -1,6 +1,7 @@
 """Between arrays and columns."""
 
 import numbers
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,9 @@ def to_array(name: str, values: ArrayLike) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         is_number = values.dtype.kind in "biuf"
         return np.where(values.mask, np.nan if is_number else np.array(None), values.data)
+    # NumPy would make an array of a mapping's keys, and stumbles over laspy's records.
+    if isinstance(values, Mapping) or hasattr(values, "point_format"):
+        raise DataError(f"'{name}' must be an array; take a column of the {type(values).__name__}")
     try:
         array = np.asarray(values)
     except ValueError as error:

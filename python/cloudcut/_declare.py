@@ -65,6 +65,9 @@ def stage(hide: Collection[str]) -> Callable[[Function], Function]:
         def checked(*arguments: Any, **given: Any) -> Any:
             if wrong := hidden & given.keys():
                 raise ConfigError(f"{function.__name__} takes `{min(wrong)}` only in pipelines")
+            for name in arrays:
+                if name not in signature.parameters and isinstance(given.get(name), str):
+                    check_word(name, given[name])
             return function(*arguments, **given)
 
         keywords = [keyword(option, option.name in arrays) for option in options]
@@ -76,6 +79,12 @@ def stage(hide: Collection[str]) -> Callable[[Function], Function]:
         return cast(Function, checked)
 
     return declare
+
+
+def check_word(name: str, word: str) -> None:
+    """`none` turns such an option off. Any other text is meant as the name of a column."""
+    if word != "none":
+        raise ConfigError(f"`{name}` takes the values themselves here, such as frame[{word!r}]")
 
 
 def keyword(option: Any, takes_array: bool) -> Parameter:

@@ -73,6 +73,10 @@ class Frame(MutableMapping[str, NDArray[Any]]):
     def __len__(self) -> int:
         return len(self._native.names())
 
+    # A mapping compares its values, which arrays cannot answer with one truth.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
     def __copy__(self) -> Self:
         return type(self)(self)
 

@@ -93,6 +93,7 @@ def test_an_image_keeps_its_shape():
 
 def test_a_frame_is_a_mapping_whose_columns_keep_their_types(street):
     frame = copy.copy(street)
+    assert frame != street and frame in [street, frame]
     frame["Intensity"] = np.full(frame.rows, 1.6)
     assert frame["intensity"].dtype == np.uint16 and set(frame["intensity"]) == {2}
     assert set(street["intensity"]) != {2}
@@ -175,6 +176,9 @@ def test_nothing_is_a_valid_input():
         (lambda g: cloudcut.denoise(STEP, g, row_weights=-STEP), "row 4"),
         (lambda g: cloudcut.denoise(STEP, g, threads=0), "`threads` takes"),
         (lambda g: cloudcut.denoise(STEP, g, output="x"), "`output` only in pipelines"),
+        (lambda g: cloudcut.mincut(STEP, g, regions="segment"), "takes the values themselves"),
+        (lambda g: cloudcut.denoise(cloudcut.Frame({"a": STEP}), g), "a column of the Frame"),
+        (lambda g: cloudcut.knn(laspy.create()), "a column of the LasData"),
         (lambda g: cloudcut.knn(STEP, columns="x"), "plain array"),
         (lambda g: cloudcut.grid((0, 3)), "cannot have the shape"),
         (lambda g: cloudcut.read("a\0b.csv"), "NUL"),
