@@ -486,6 +486,7 @@ def mincut(
     costs: ArrayLike,
     graph: Graph,
     *,
+    colours: ArrayLike | None = None,
     evidence: Literal["cost", "probability", "scribbles"] = "cost",
     strength: float = 1.0,
     regions: ArrayLike | None = None,
@@ -501,8 +502,8 @@ def mincut(
     `region_strength` times the pairs of rows within `regions` that differ. On a flow network, 1
     is the source's side and the summary has the maximum `flow`.
 
-    `costs` is what label 1 costs more than label 0 at each row. The result's `values` has the
-    labels.
+    `costs` is what label 1 costs more than label 0 at each row, or other `evidence`. Scribbles
+    need `colours`, a number or a vector for each row. The result's `values` has the labels.
 
     Other Parameters
     ----------------
