@@ -4,6 +4,7 @@
 #include <cloudcut/graph/grid.hpp>
 #include <cloudcut/solvers/segment/segment.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -143,7 +144,11 @@ TEST(Segment, FindsADiscFainterThanTheNoiseAlikeOnAnyThreads) {
   test::with_threads(1, [&] { one = segment::solve(grid, {y, 1, {6}})[0]; });
   test::with_threads(4, [&] { four = segment::solve(grid, {y, 1, {6}})[0]; });
   EXPECT_EQ(one.segment_of, four.segment_of);
-  EXPECT_EQ(one.count, 2);
+  // One pixel on the rim is -4.8, and saves more as a segment than its three edges cost.
+  const std::size_t outlier = std::ranges::min_element(y) - y.begin();
+  ASSERT_GT(y[outlier] * y[outlier], 3 * 6);
+  EXPECT_EQ(std::ranges::count(one.segment_of, one.segment_of[outlier]), 1);
+  EXPECT_EQ(one.count, 3);
   EXPECT_LE(energy(grid, y, 6, one.segment_of), energy(grid, y, 6, disc));
 }
 
