@@ -54,18 +54,23 @@ class Loop {
       const bool stalled = !(progress > options_.least_progress * std::abs(objective));
       balance = balance && !stalled && progress > kGoodProgress * std::abs(objective);
 
+      const bool is_last = ++certificate.iterations >= options_.max_iterations;
+      const auto prove = [&] {
+        certificate.gap = problem_.gap();
+        options_.monitor.iterate({certificate.iterations, objective, certificate.gap});
+        return certificate.gap && *certificate.gap <= options_.tolerance;
+      };
+      const bool cuts_first = problem_.gap_needs_cuts();
+      bool proven = !cuts_first && prove();
       bool stuck = stalled && conclusive(last);
-      const bool is_last = certificate.iterations + 1 >= options_.max_iterations;
-      if (!(stuck || is_last) || options_.confirm) {
+      if (cuts_first || !(proven || is_last || (stuck && !options_.confirm))) {
         last = refine(balance, stalled);
         if (!last.split && !conclusive(last)) last = refine(balance = false, true);
         stuck = stuck || !last.split;
       }
-      certificate.gap = problem_.gap();
-      options_.monitor.iterate({++certificate.iterations, objective, certificate.gap});
-      const bool proven = certificate.gap && *certificate.gap <= options_.tolerance;
+      if (cuts_first) proven = prove();
       const bool ended = proven || (stuck && !problem_.sharpen());
-      if (ended || certificate.iterations >= options_.max_iterations) {
+      if (ended || is_last) {
         certificate.converged = certificate.gap ? proven : ended;
         return {std::move(partition_), std::move(values_), certificate};
       }

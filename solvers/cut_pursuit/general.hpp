@@ -19,7 +19,7 @@
 
 namespace cloudcut::cut_pursuit {
 
-/// The steps of a round, in the order of their calls. `values` has width() numbers per component.
+/// The steps of a round. `values` has width() numbers per component.
 class Problem {
  public:
   virtual ~Problem() = default;
@@ -44,8 +44,10 @@ class Problem {
   virtual void split(const Partition& partition, std::span<const double> values,
                      Component& component) = 0;
 
-  /// The relative gap of the point last evaluated, now that the cuts have left their flows.
+  /// The relative gap of the point last evaluated. It is asked for before the splits, unless it
+  /// rests on the flows that their cuts leave.
   virtual std::optional<double> gap() { return std::nullopt; }
+  virtual bool gap_needs_cuts() const { return false; }
 
   /// Called when exact cuts of every component have brought no progress. True if reduce() will be
   /// more accurate from now on; false ends the run.
@@ -63,7 +65,7 @@ struct Options {
   /// A component that did not split is skipped until it merges, or a coordinate of its value has
   /// moved by more than this. Below 0, none is skipped.
   double settled_within = 0;
-  /// Do not stop for lack of progress before a round that has balanced and skipped nothing.
+  /// Do not stop for lack of progress before a round that has skipped nothing.
   bool confirm = true;
   /// A label for each vertex: the first components are the connected pieces of equal label. Empty
   /// means all equal.

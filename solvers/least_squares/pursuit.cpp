@@ -114,6 +114,7 @@ class Pursuit final : public cut_pursuit::Problem {
   }
 
   std::optional<double> gap() override { return certify_(x_, flow_).gap; }
+  bool gap_needs_cuts() const override { return true; }
 
   bool sharpen() override {
     if (precision_ <= kLastPrecision) return false;

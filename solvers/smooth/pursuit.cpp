@@ -58,13 +58,12 @@ class Pursuit final : public cut_pursuit::Problem {
     const double progress = relative_gap(std::exchange(objective_, now) - now, now);
     accuracy_ =
         std::min(accuracy_, std::max(kShareOfProgress * progress, kShareOfTolerance * tolerance_));
-    proven_ = progress < kProvingProgress * tolerance_ && prove();
+    if (progress < kProvingProgress * tolerance_) prove();
     return now;
   }
 
   void split(const Partition& partition, std::span<const double> values,
              Component& component) override {
-    if (proven_) return;
     const std::span<const double> x = values.subspan(component.id() * width(), width());
     const std::size_t leader = std::ranges::max_element(x) - x.begin();
     const std::span<const Index> vertices = component.vertices();
@@ -94,7 +93,7 @@ class Pursuit final : public cut_pursuit::Problem {
   }
 
   bool sharpen() override {
-    if (proven_ || prove()) return false;
+    if (prove()) return false;
     accuracy_ /= 2;
     resistance_ *= 0.7;
     iterations_ += iterations_ / 2;
@@ -166,7 +165,6 @@ class Pursuit final : public cut_pursuit::Problem {
   int sharpenings_ = 0;
   double scale_ = kFirstScale;
   double objective_ = HUGE_VAL;
-  bool proven_ = false;
 };
 
 }  // namespace
