@@ -48,6 +48,7 @@ Frame run(StageContext& context) {
       {.method = by_pfdr ? least_squares::Method::pfdr : least_squares::Method::cut_pursuit,
        .tolerance = settings.number("tolerance"),
        .max_iterations = settings.optional_integer("max_iterations"),
+       .balance = settings.flag("balance"),
        .monitor = context.monitor});
 
   const auto& [objective, gap, iterations, converged] = result.certificate;
@@ -103,6 +104,10 @@ Stage inverse_stage() {
                .help = "The method. With auto, cut pursuit.",
                .fallback = "auto",
                .words = {"auto", "cut_pursuit", "pfdr"}},
+              {.name = "balance",
+               .kind = Kind::flag,
+               .help = "Whether cut pursuit shares the cut of a large component among threads. "
+                       "The gap is proven either way."},
               {.name = "tolerance",
                .kind = Kind::number,
                .help = "The relative duality gap at which to stop.",

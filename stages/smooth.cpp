@@ -8,7 +8,7 @@
 #include <cloudcut/stages/support/where.hpp>
 #include <cloudcut/stages/tiled/streamings.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -72,6 +72,27 @@ double automatic_strength(StageContext& context, const ClassScores& scores, cons
   return choice.strength;
 }
 
+/// Such a class is either mostly noise, or truly lies scattered among others. Only the user knows.
+void note_shrunken_classes(const Monitor& monitor, const ClassScores& scores,
+                           std::span<const std::int32_t> labels) {
+  std::vector<std::size_t> rows(scores.classes());
+  std::vector<std::size_t> lost(scores.classes());
+  for (std::size_t row = 0; row < labels.size(); ++row) {
+    const std::int32_t before = scores.best()[row];
+    if (before < 0) continue;
+    ++rows[before];
+    lost[before] += labels[row] != before ? 1 : 0;
+  }
+  std::vector<std::string> shrunken;
+  for (std::int32_t k = 0; k < std::ssize(rows); ++k) {
+    if (2 * lost[k] <= rows[k]) continue;
+    shrunken.push_back(fmt::format("{} ({} of {})", scores.name_of(k), lost[k], rows[k]));
+  }
+  if (shrunken.empty()) return;
+  monitor.note(fmt::format("most rows left class {}; `frozen` or `where` keeps a class as it is",
+                           fmt::join(shrunken, ", ")));
+}
+
 void report_changes(StageContext& context, const ClassScores& scores,
                     std::span<const std::int32_t> labels) {
   std::map<std::pair<std::int32_t, std::int32_t>, std::size_t> counts;
@@ -99,6 +120,7 @@ void write_labels(StageContext& context, const ClassScores& scores, const FreePa
     written[row] = where.selects(row) && labels[row] >= 0 && !part.is_untouchable(row) ? 1 : 0;
   });
   report_changes(context, scores, labels);
+  note_shrunken_classes(context.monitor, scores, labels);
   const std::string name = context.settings.text("output");
   const Column result = scores.to_column(std::move(labels));
   if (frame.find(name) == nullptr || std::ranges::count(written, 0) == 0) {
@@ -160,6 +182,7 @@ Frame run(StageContext& context) {
                     {.solver = solver,
                      .tolerance = settings.number("tolerance"),
                      .max_iterations = static_cast<std::size_t>(settings.integer("max_iterations")),
+                     .balance = settings.flag("balance"),
                      .monitor = context.monitor});
   const Certificate& proof = solution.certificate;
   report_solver(context, {solver == smooth::Solver::automatic ? "pdhg" : settings.text("solver"),
@@ -226,7 +249,7 @@ Stage smooth_stage() {
                .help = "The share of the uniform distribution that kl mixes into both sides, so "
                        "that a score of 0 rules nothing out. It is below 1.",
                .fallback = "0.1",
-               .range = {.low = 0, .high = 1, .excludes_low = true}},
+               .range = between(smooth::kLeastSmoothing, 1)},
               {.name = "confidence",
                .kind = Kind::column,
                .help = "A column with the weight m of each row's loss. By default all are 1."},
@@ -241,6 +264,11 @@ Stage smooth_stage() {
                        "pursuit where that is sooner.",
                .fallback = "auto",
                .words = {"auto", "pdhg", "cut_pursuit", "pfdr"}},
+              {.name = "balance",
+               .kind = Kind::flag,
+               .help = "Whether cut_pursuit shares the cut of a large component among threads. "
+                       "The gap is proven either way.",
+               .fallback = "true"},
               {.name = "tolerance",
                .kind = Kind::number,
                .help = "The relative duality gap at which to stop.",

@@ -264,6 +264,7 @@ def smooth(
     confidence: ArrayLike | None = None,
     frozen: ArrayLike | None = None,
     solver: Literal["auto", "pdhg", "cut_pursuit", "pfdr"] = "auto",
+    balance: bool = True,
     tolerance: float = 0.001,
     max_iterations: int = 100000,
     threads: int | None = None,
@@ -288,7 +289,7 @@ def smooth(
     loss : one of kl, quadratic, linear
         How a departure from the scores counts: as a Kullback-Leibler divergence, as 1/2 |x -
         y|^2, or as -<x, y>.
-    smoothing : a number above 0 and up to 1
+    smoothing : a number from 1e-12 to 1
         The share of the uniform distribution that kl mixes into both sides, so that a score of
         0 rules nothing out. It is below 1.
     confidence : an array, in place of a name
@@ -298,6 +299,9 @@ def smooth(
     solver : one of auto, pdhg, cut_pursuit, pfdr
         The method. With auto, pdhg, finished by the reduced problem of cut pursuit where that
         is sooner.
+    balance : true or false
+        Whether cut_pursuit shares the cut of a large component among threads. The gap is proven
+        either way.
     tolerance : a number from 0
         The relative duality gap at which to stop.
     max_iterations : an integer from 1
@@ -355,6 +359,7 @@ def inverse(
     lower: float | None = None,
     upper: float | None = None,
     solver: Literal["auto", "cut_pursuit", "pfdr"] = "auto",
+    balance: bool = False,
     tolerance: float = 1e-06,
     max_iterations: int | None = None,
     threads: int | None = None,
@@ -382,6 +387,9 @@ def inverse(
         The greatest value of the result, in its own units. By default there is none.
     solver : one of auto, cut_pursuit, pfdr
         The method. With auto, cut pursuit.
+    balance : true or false
+        Whether cut pursuit shares the cut of a large component among threads. The gap is proven
+        either way.
     tolerance : a number from 0
         The relative duality gap at which to stop.
     max_iterations : an integer from 1

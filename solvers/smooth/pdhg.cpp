@@ -28,10 +28,23 @@ constexpr double kGapRatio = 5;
 /// The first tau, times the mean capacity.
 constexpr double kFirstTau = 0.015;
 constexpr double kLongestTau = 100;
-/// tau stays above this over the number of iterations, or x could no longer get anywhere.
-constexpr double kLeastTravel = 0.1;
+/// tau stays above this over the number of iterations and a head start, or x could no longer get
+/// anywhere.
+constexpr double kLeastTravel = 2;
+constexpr std::size_t kHeadStart = 300;
+/// Few edges fill a higher capacity, so the iterates hardly depend on it. The edges' part of the
+/// gap still grows with it, and would hold tau down for good.
+constexpr double kFeltCapacity = 2;
 /// Single precision leaves about this gap for each vertex and each unit of capacity.
 constexpr double kSingleNoise = 3e-7;
+
+/// The steps are made for a loss whose curvature is about 1. That of kl fades as its smoothing
+/// nears 1, which is like a lower mass.
+double softness(const Problem& problem) {
+  const double kept = 1 - problem.smoothing;
+  const double curvature = static_cast<double>(problem.classes) * kept * kept;
+  return problem.loss == Loss::kl ? std::min(curvature, 1.0) : 1;
+}
 
 /// While it lives, this thread takes denormal numbers for 0. Flows that die away pass through
 /// them, and some processors are a hundred times slower there.
@@ -208,7 +221,7 @@ Pdhg::Pdhg(const Graph& graph, const Problem& problem, const Goal& goal)
       problem_(problem),
       goal_(goal),
       schedule_(graph),
-      unit_(typical_mass(problem)),
+      unit_(typical_mass(problem) * softness(problem)),
       mean_capacity_(problem.strength * mean_weight(graph) / unit_) {}
 
 Pdhg::~Pdhg() = default;
@@ -235,21 +248,22 @@ void Pdhg::start(bool precise) {
 void Pdhg::advance(std::size_t limit, const Monitor& monitor) {
   if (iterates_ == nullptr || (wants_precision_ && !precise_)) start(wants_precision_);
   const std::size_t count = std::min(10 + age_ / 40, limit - iterations_);
-  tau_ = std::clamp(tau_, kLeastTravel / static_cast<double>(age_ + 10), kLongestTau);
+  tau_ = std::clamp(tau_, kLeastTravel / static_cast<double>(age_ + kHeadStart), kLongestTau);
   iterates_->iterate(count, tau_, monitor);
   iterations_ += count;
   age_ += count;
   const Terms terms = iterates_->measure();
 
   // The gap swings as waves cross the graph, so tau follows it ever more slowly.
-  const double ratio =
-      (kGapRatio * std::abs(terms.vertex_gap) + 1e-300) / (terms.edge_gap + 1e-300);
+  const double felt_gap = terms.edge_gap * std::min(1.0, kFeltCapacity / mean_capacity_);
+  const double ratio = (kGapRatio * std::abs(terms.vertex_gap) + 1e-300) / (felt_gap + 1e-300);
   const double pace = std::min(1.0, 150 / static_cast<double>(age_));
   tau_ *= 1 + pace * (std::sqrt(std::clamp(std::abs(ratio), 0.25, 4.0)) - 1);
 
   const double objective = unit_ * terms.objective;
-  const double noise = kSingleNoise * (static_cast<double>(graph_.vertex_count()) +
-                                       mean_capacity_ * static_cast<double>(graph_.edge_count()));
+  const double noise =
+      kSingleNoise * (static_cast<double>(graph_.vertex_count()) / softness(problem_) +
+                      mean_capacity_ * static_cast<double>(graph_.edge_count()));
   wants_precision_ = goal_.slack(objective) < unit_ * noise;
   estimate_ = {objective, unit_ * (terms.vertex_gap + terms.edge_gap)};
 }

@@ -113,8 +113,9 @@ void validate(const Graph& graph, const Problem& problem) {
                                 problem.classes));
   }
   validate_strength(problem.strength);
-  if (!(problem.smoothing > 0 && problem.smoothing < 1)) {
-    throw ConfigError(fmt::format("the smoothing {} is not between 0 and 1", problem.smoothing));
+  if (!(problem.smoothing >= kLeastSmoothing && problem.smoothing < 1)) {
+    throw ConfigError(fmt::format("the smoothing {} is not between {} and 1", problem.smoothing,
+                                  kLeastSmoothing));
   }
   parallel_for(count, [&](std::size_t v) {
     const std::span<const double> y = problem.scores_of(v);

@@ -14,6 +14,8 @@
 namespace cloudcut::smooth {
 
 inline constexpr std::size_t kMostClasses = 256;
+/// The curvature of kl reaches the inverse square of the smoothing, and has to fit a float.
+inline constexpr double kLeastSmoothing = 1e-12;
 
 enum class Loss {
   kl,         ///< KL(a / K + (1 - a) y, a / K + (1 - a) x), where a is the smoothing
@@ -28,7 +30,7 @@ struct Problem {
   /// m, not negative. Empty means 1.
   std::span<const double> masses{};
   Loss loss = Loss::kl;
-  /// Above 0 and below 1.
+  /// At least kLeastSmoothing, and below 1.
   double smoothing = 0.1;
   double strength = 0;
 

@@ -147,8 +147,9 @@ def test_planted_sources_on_a_real_lead_field(cloudcut, data, planted, least_dic
     assert np.median([dice(x, patches.any(axis=0)) for patches, x in draws]) >= least_dice
 
 
-def test_the_head_config_finds_the_patches(cloudcut, repository):
-    summary = cloudcut.summary("run", repository / "configs/inverse.yaml")
+@pytest.mark.parametrize("flags", [[], ["--set", "inverse.balance=true"]])
+def test_the_head_config_finds_the_patches(cloudcut, repository, flags):
+    summary = cloudcut.summary("run", repository / "configs/inverse.yaml", *flags)
     out = np.load(cloudcut.folder / "out/sources.npz")
     assert summary["stages"][2]["gap"] <= 1e-6
     assert dice(out["value"], out["truth"]) > 0.9

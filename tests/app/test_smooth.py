@@ -110,6 +110,37 @@ def test_a_solver_that_is_stopped_says_so(smooth, solver):
 
 
 @pytest.mark.parametrize("solver", ["auto", "cut_pursuit"])
+@pytest.mark.parametrize(
+    ("strength", "trust", "smoothing"), [(1e4, 1, 0.1), (0.3, 1e-9, 0.1), (0.3, 1, 0.999)]
+)
+def test_an_overwhelming_strength_soon_gives_the_mean(smooth, solver, strength, trust, smoothing):
+    random = np.random.default_rng(0)
+    points = random.uniform(size=(2000, 2))
+    scores = random.dirichlet([1, 1, 1], 2000) * np.column_stack([points, np.ones(2000)])
+    columns = {"features": points, "scores": scores, "trust": np.full(2000, trust)}
+    flags = ["--column", "scores", "--confidence", "trust", "--strength", strength]
+    flags += ["--probabilities", "p", "--solver", solver, "--max-iterations", 1500]
+    keys, out = smooth(columns, *flags, "--smoothing", smoothing)
+    assert keys["converged"]
+    # The objective is about the variance of y, and its excess the squared distance from the mean.
+    y = scores / scores.sum(axis=1, keepdims=True)
+    assert np.sum((out["p"] - y.mean(axis=0)) ** 2, axis=1).max() < 1e-3 * y.var(axis=0).sum()
+
+
+def test_balancing_changes_the_way_and_not_the_optimum(smooth):
+    flags = ["generate:classified_street,rows=18000", "--solver", "cut_pursuit", "--strength", 2]
+    on, off = (smooth(*flags, *switch)[0] for switch in ([], ["--no-balance"]))
+    assert on["objective"] != off["objective"]
+    assert on["objective"] == pytest.approx(off["objective"], rel=1e-3)
+
+
+def test_a_class_that_loses_most_of_its_rows_is_named(cloudcut, tmp_path):
+    np.savez(tmp_path / "in.npz", **line(classification=halves(2, 6, {10: 6, 20: 7, 60: 7})))
+    assert "most rows left class 7 (2 of 2);" in cloudcut("smooth", "in.npz", "a.npz").stderr
+    assert "most rows" not in cloudcut("smooth", "in.npz", "b.npz", "--frozen", 7).stderr
+
+
+@pytest.mark.parametrize("solver", ["auto", "cut_pursuit"])
 def test_threads_do_not_change_the_result(smooth, solver):
     flags = ["generate:classified_street,rows=18000", "--solver", solver, "--probabilities", "p"]
     one, three = (smooth(*flags, "--tolerance", 0.02, "--threads", n)[1]["p"] for n in (1, 3))
@@ -242,6 +273,7 @@ def test_nothing_to_smooth(smooth, solver, given, expected):
         ([1, 2], ["--strength", "auto"], 1, "no column 'truth'"),
         ([1, 2], ["--strength", "auto", "--truth", "y"], 1, "no row holds one of the classes"),
         ([1, 2], ["--smoothing", "1"], 2, "below 1"),
+        ([1, 2], ["--smoothing", "1e-40"], 2, "1e-12"),
     ],
 )
 def test_bad_input_is_named(smooth, given, flags, status, message):
