@@ -1,13 +1,16 @@
-// Objective against time for one method on one of the paper's problems; pursuit.py runs it.
+// Objective against time for one method on one of the paper's problems; curves.py runs it.
 //
-//   bench_pursuit PROBLEM METHOD THREADS SECONDS TOLERANCE FILE STRENGTH [SPARSITY OBSERVATIONS]
+//   bench_pursuit reflectance|classification|sources METHOD THREADS SECONDS TOLERANCE FILE STRENGTH
+//                 [SPARSITY OBSERVATIONS]
 //
-// It prints seconds and objective for every iterate, until the tolerance or the time is reached.
+// It prints seconds, objective and gap for every iterate, until the tolerance or the time is up.
 
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/solvers/cut_pursuit/denoise.hpp>
 #include <cloudcut/solvers/penalized_denoise.hpp>
+#include <cloudcut/solvers/smooth/solve.hpp>
+#include <cloudcut/stages/support/class_scores.hpp>
 #include <cloudcut/stages/support/operator_files.hpp>
 #include <cloudcut/stages/support/signals.hpp>
 
@@ -15,6 +18,7 @@
 #include <tbb/global_control.h>
 
 #include <chrono>
+#include <map>
 
 namespace {
 
@@ -25,9 +29,10 @@ class Stopwatch : public Observer {
   explicit Stopwatch(double limit) : limit_(limit) {}
 
   void start() { start_ = std::chrono::steady_clock::now(); }
-  void print(double objective) const { fmt::print("{} {}\n", seconds(), objective); }
 
-  void on_iterate(const Iterate& iterate) override { print(iterate.objective); }
+  void on_iterate(const Iterate& iterate) override {
+    fmt::print("{} {} {}\n", seconds(), iterate.objective, iterate.gap.value_or(HUGE_VAL));
+  }
   bool cancelled() const override { return seconds() > limit_; }
 
  private:
@@ -70,6 +75,25 @@ Certificate reflectance(Run& run) {
   return denoise_as_least_squares(graph, problem, {}, run.options()).certificate;
 }
 
+Certificate classification(Run& run) {
+  using smooth::Solver;
+  const std::map<std::string, Solver> solvers = {{"auto", Solver::automatic},
+                                                 {"pfdr", Solver::pfdr},
+                                                 {"unbalanced", Solver::cut_pursuit},
+                                                 {"balanced", Solver::cut_pursuit}};
+  const Graph graph = run.graph(8);
+  const ClassScores scores(run.frame, std::vector<std::string>{"votes"}, {});
+  run.watch.start();
+  return smooth::solve(
+             graph,
+             {.scores = scores.shares(), .classes = scores.classes(), .strength = run.strength},
+             {.solver = solvers.at(run.method),
+              .tolerance = run.tolerance,
+              .balance = run.method == "balanced",
+              .monitor = Monitor(run.watch)})
+      .certificate;
+}
+
 Certificate sources(Run& run) {
   const Graph graph = run.graph(6);
   least_squares::Problem problem{
@@ -90,8 +114,10 @@ int main(int count, char** words) try {
   Run run{{words, words + count}};
   const tbb::global_control threads(tbb::global_control::max_allowed_parallelism,
                                     std::stoul(run.words.at(3)));
-  const auto solve = run.words[1] == "reflectance" ? reflectance : sources;
-  run.watch.print(solve(run).objective);
+  const std::map<std::string, Certificate (*)(Run&)> problems = {
+      {"reflectance", reflectance}, {"classification", classification}, {"sources", sources}};
+  const Certificate last = problems.at(run.words[1])(run);
+  run.watch.on_iterate({last.iterations, last.objective, last.gap});
 } catch (const Cancelled&) {
   return 0;
 } catch (const std::exception& error) {

@@ -1,8 +1,8 @@
 """Segmentation beside pycut-pursuit's cp_d0_dist, on the same graph, shape features and threads.
 
 The script computes both energies from the labels alone, with each segment at its mean. The peer
-runs at its defaults. On all but the largest cloud, where it is slow, it also runs with damped splits,
-which reach lower energies.
+runs at its defaults. On all but the largest cloud, where it is slow, it also runs with damped
+splits, which often reach lower energies.
 """
 
 import tempfile
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from common import THREADS, best_time, data_path, print_table, run_stages, stage
+from forward_star import ForwardStar
 from numpy.typing import NDArray
 
 CLOUDS = ["autzen.laz", "lone_star_tls.laz", "ign_rural_698k.laz"]
@@ -24,12 +25,12 @@ PEER_SETTINGS: dict[str, dict[str, Any]] = {"default": {}, "damped": {"split_dam
 @dataclass
 class Problem:
     y: NDArray[np.float64]
-    edges: NDArray[np.uint32]  # sorted by their first end
+    graph: ForwardStar
 
     def energy(self, labels: NDArray[Any], strength: float) -> float:
         sizes = np.maximum(np.bincount(labels), 1)
         means = np.column_stack([np.bincount(labels, column) / sizes for column in self.y.T])
-        border = np.count_nonzero(labels[self.edges[:, 0]] != labels[self.edges[:, 1]])
+        border = np.count_nonzero(self.graph.steps(labels))
         return float(((means[labels] - self.y) ** 2).sum() + strength * border)
 
 
@@ -39,13 +40,9 @@ def prepare(cloud: Path, folder: Path) -> Problem:
         {"type": "read", "path": cloud},
         {"type": "features", "compute": SHAPE},
         {"type": "write", "path": folder / "cloud.npz"},
-        {"type": "knn"},
-        {"type": "write_graph", "path": folder / "graph.npz"},
     )
     columns = np.load(folder / "cloud.npz")
-    edges = np.sort(np.load(folder / "graph.npz")["edges"].astype(np.uint32), axis=1)
-    y = np.column_stack([columns[name] for name in SHAPE])
-    return Problem(y, edges[np.argsort(edges[:, 0], kind="stable")])
+    return Problem(np.column_stack([columns[name] for name in SHAPE]), ForwardStar(cloud))
 
 
 def run_ours(folder: Path, strength: float) -> tuple[float, NDArray[Any]]:
@@ -66,10 +63,9 @@ def run_peer(
     """In single precision, which is its faster one."""
     from pycut_pursuit.cp_d0_dist import cp_d0_dist
 
-    rows, width = problem.y.shape
+    width = problem.y.shape[1]
     y = np.asfortranarray(problem.y.T, dtype=np.float32)
-    first = np.searchsorted(problem.edges[:, 0], np.arange(rows + 1)).astype(np.uint32)
-    heads = np.ascontiguousarray(problem.edges[:, 1])
+    first, heads = problem.graph.first, problem.graph.heads
     options = options | {
         "edge_weights": np.full(len(heads), strength, dtype=np.float32),
         "max_num_threads": THREADS,

@@ -15,13 +15,15 @@ from typing import Any
 
 import laspy
 import numpy as np
-from common import THREADS, cloudcut, data_path, output_of, print_table, program, run_stages, stage
+from common import THREADS, cloudcut, data_path, print_table, stage
+from curves import Problem
+from forward_star import ForwardStar
 from numpy.typing import NDArray
 
 VOTES = "lidar/probas/ign_tiles_votes.npz"
 SMOOTHING = 0.1
 # The seconds after which the peer is given up, at each strength.
-LIMITS = {1.0: 30, 0.3: 85, 0.1: 20}
+LIMITS = {1.0: 60, 0.3: 120, 0.1: 120}
 SETTINGS: dict[str, dict[str, Any]] = {"defaults": {}, "pfdr_it_max=100": {"pfdr_it_max": 100}}
 # A network's probability of building: the file with the truth, and the class of buildings there.
 BUILDINGS = {
@@ -34,21 +36,16 @@ BUILDINGS = {
 @dataclass
 class Votes:
     y: NDArray[np.float64]
-    edges: NDArray[np.uint32]  # sorted by their first end
+    graph: ForwardStar
 
     @staticmethod
-    def load(path: Path, folder: Path) -> "Votes":
-        graph = folder / "graph.npz"
-        run_stages(
-            {"type": "read", "path": path}, {"type": "knn"}, {"type": "write_graph", "path": graph}
-        )
-        edges = np.sort(np.load(graph)["edges"].astype(np.uint32), axis=1)
+    def load(path: Path) -> "Votes":
         votes = np.load(path)["votes"].astype(np.float64)
-        return Votes(votes / votes.sum(axis=1, keepdims=True), edges[np.argsort(edges[:, 0])])
+        return Votes(votes / votes.sum(axis=1, keepdims=True), ForwardStar(path))
 
     def objective(self, x: NDArray[np.float64], strength: float) -> float:
         p, q = (SMOOTHING / x.shape[1] + (1 - SMOOTHING) * side for side in (self.y, x))
-        jumps = np.abs(x[self.edges[:, 0]] - x[self.edges[:, 1]]).sum()
+        jumps = np.abs(self.graph.steps(x)).sum()
         return float((p * np.log(p / q)).sum() + strength * jumps)
 
 
@@ -56,9 +53,8 @@ def run_peer(votes: Votes, strength: float, setting: str) -> tuple[float, float]
     """Its seconds and its last objective."""
     from pycut_pursuit.cp_d1_lsx import cp_d1_lsx
 
-    first = np.searchsorted(votes.edges[:, 0], np.arange(len(votes.y) + 1)).astype(np.uint32)
-    graph = (first, np.ascontiguousarray(votes.edges[:, 1]))
-    options = {"edge_weights": np.full(len(votes.edges), strength), "max_num_threads": THREADS}
+    graph = (votes.graph.first, votes.graph.heads)
+    options = {"edge_weights": np.full(len(graph[1]), strength), "max_num_threads": THREADS}
     start = time.perf_counter()
     components, values = cp_d1_lsx(
         SMOOTHING, votes.y.T, *graph, verbose=0, **options, **SETTINGS[setting]
@@ -66,16 +62,14 @@ def run_peer(votes: Votes, strength: float, setting: str) -> tuple[float, float]
     return time.perf_counter() - start, votes.objective(values.T[components], strength)
 
 
-def timing_rows(path: Path, folder: Path) -> Iterator[list[object]]:
-    votes = Votes.load(path, folder)
-    solve = program("smooth")
+def timing_rows(path: Path) -> Iterator[list[object]]:
+    votes = Votes.load(path)
     for strength, limit in LIMITS.items():
-        curves = {}
-        for solver in ("auto", "cut_pursuit"):
-            lines = output_of(solve, path, "votes", solver, strength, THREADS).splitlines()
-            curves[solver] = np.loadtxt(lines, ndmin=2)
-            seconds, objective, gap = curves[solver][-1]
-            yield [strength, solver, f"{objective:.1f}", f"{gap:.1e}", seconds, "", ""]
+        problem = Problem("classification", (path, strength))
+        curves = [problem.solve(method, 1e-3) for method in ("auto", "balanced")]
+        for solver, curve in zip(("auto", "cut_pursuit"), curves, strict=True):
+            last = (f"{curve.objectives[-1]:.1f}", f"{curve.gaps[-1]:.1e}", curve.seconds[-1])
+            yield [strength, solver, *last, "", ""]
         for setting in SETTINGS:
             name = f"peer, {setting}"
             with multiprocessing.Pool(1) as pool:
@@ -85,7 +79,7 @@ def timing_rows(path: Path, folder: Path) -> Iterator[list[object]]:
                 except multiprocessing.TimeoutError:
                     yield [strength, name, f"none in {limit} s", "", "", "", ""]
                     continue
-            passed = [min(c[c[:, 1] <= objective, 0], default=np.inf) for c in curves.values()]
+            passed = [curve.reaches(objective) for curve in curves]
             sooner = [f"{ours:.2f} ({seconds / ours:.1f}x)" for ours in passed]
             yield [strength, name, f"{objective:.1f}", "", seconds, *sooner]
 
@@ -134,6 +128,16 @@ def building_rows(folder: Path) -> Iterator[list[object]]:
             yield [name, strength or "before", *scored(found, truth, [0, 1])]
 
 
+def survey_rows(folder: Path) -> Iterator[list[object]]:
+    """What smoothing costs where the labels are already right."""
+    for name, files in {"ign_tiles": "ign_tiles/*.laz", "ign_0292": "ign_0292.laz"}.items():
+        source = data_path(f"lidar/{files}")
+        given, *found = (smoothed(source, folder, "--strength", s)[1] for s in (0, 0.1, 0.3, 1))
+        for code, count in zip(*np.unique(given, return_counts=True), strict=True):
+            kept = [f"{100 * np.mean(labels[given == code] == code):.1f}" for labels in found]
+            yield [name, code, f"{count:,}", *kept]
+
+
 def street_rows(folder: Path) -> Iterator[list[object]]:
     source = "generate:classified_street,rows=1e5,seed=2"
     cloudcut("convert", source, folder / "street.npz")
@@ -152,7 +156,7 @@ if __name__ == "__main__":
         if "time" in parts:
             passes = ["auto passes it at, s", "cut_pursuit passes it at, s"]
             header = ["strength", "solver", "objective", "gap", "s", *passes]
-            print_table(header, timing_rows(data_path(VOTES), Path(scratch)))
+            print_table(header, timing_rows(data_path(VOTES)))
             print()
         if "accuracy" in parts:
             ious = [f"IoU {code}" for code in range(1, 7)]
@@ -164,3 +168,6 @@ if __name__ == "__main__":
             print()
             header = ["street, hard labels: strength", "all right, %", "poles", "wire"]
             print_table(header, street_rows(Path(scratch)))
+            print()
+            header = ["survey", "class", "points", "kept at 0.1, %", "at 0.3", "at 1"]
+            print_table(header, survey_rows(Path(scratch)))
