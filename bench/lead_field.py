@@ -12,6 +12,8 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 from common import data_path, print_table, run_stages, stage
+from cvxpy.atoms.norm1 import norm1
+from cvxpy.atoms.sum_squares import sum_squares
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
@@ -60,9 +62,10 @@ def draw(scene: Scene, seed: int, folder: Path) -> list[float]:
     keys, values = solve(folder, strength)
 
     x = cp.Variable(regions, nonneg=True)
-    cost = cp.sum_squares(y - a @ x) / 2 + SPARSITY * norms @ x + strength * cp.norm1(x[u] - x[v])
+    cost = sum_squares(y - a @ x) / 2 + SPARSITY * norms @ x + strength * norm1(x[u] - x[v])
     problem = cp.Problem(cp.Minimize(cost))
-    optimum = problem.solve(cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10)
+    accuracy = dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], 1e-10)
+    optimum = problem.solve(cp.CLARABEL, **accuracy)  # type: ignore[no-untyped-call]
     x.value = values
     found = values > 0.3 * values.max()
     dice = 2 * np.sum(found & (truth > 0)) / (found.sum() + np.sum(truth > 0))
