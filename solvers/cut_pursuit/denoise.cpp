@@ -3,7 +3,6 @@
 // the exact values contradict the guess, the components on both sides merge and are solved again.
 // When nothing contradicts it, the flow proves the optimum.
 
-#include <cloudcut/core/buckets.hpp>
 #include <cloudcut/graph/disjoint_sets.hpp>
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/cut_pursuit/denoise.hpp>
@@ -73,19 +72,17 @@ class Solver {
 
   void run() {
     if (options_.monitor.wants_curves()) report(0, rough_values(0));
-    const std::vector<std::span<Index>> parts = guess_parts();
-    pursuit_.settle(parts);
-    for (const std::span<Index> part : parts) forget_if_unobserved(part);
+    settle_guessed_parts();
 
-    for (int repairs = 0; pursuit_.iterations() < options_.max_iterations; ++repairs) {
-      const std::vector<Edge> wrong = joins(runs_uphill);
-      if (wrong.empty()) break;
+    // After a repair, only the edges of what it moved can be wrong.
+    std::vector<Edge> wrong = joins(runs_uphill);
+    for (int repairs = 0; !wrong.empty() && iterations() < options_.max_iterations; ++repairs) {
       if (options_.monitor.wants_curves()) report(iterations(), values());
       if (repairs == kMostRepairs) {
         merge_and_settle(joins(carries_flow));
         break;
       }
-      merge_and_settle(wrong);
+      wrong = joins(runs_uphill, merge_and_settle(wrong));
     }
   }
 
@@ -135,51 +132,72 @@ class Solver {
     });
   }
 
-  void forget_if_unobserved(std::span<const Index> part) {
-    if (std::ranges::any_of(part, [&](Index v) { return problem_.mass(v) > 0; })) return;
-    for (const Index v : part) values()[v] = NAN;
+  void settle_guessed_parts() {
+    std::vector<std::span<Index>> parts = guess_parts();
+    pursuit_.settle(parts);
+    parallel_for(parts.size(), [&](std::size_t i) {
+      if (std::ranges::any_of(parts[i], [&](Index v) { return problem_.mass(v) > 0; })) return;
+      for (const Index v : parts[i]) values()[v] = NAN;
+    });
   }
 
   /// The leaders at both ends of each edge between components that passes test(flow, step, tie),
-  /// where both the flow and the fall in level are from u to v.
+  /// where both the flow and the fall in level are from u to v. If `at` is not empty, only the
+  /// edges at those vertices count, and some may come twice.
   template <class Test>
-  std::vector<Edge> joins(const Test& test) {
+  std::vector<Edge> joins(const Test& test, std::span<const Index> at = {}) {
+    const bool everywhere = at.empty();
     const auto scan = [&](std::size_t begin, std::size_t end) {
       std::vector<Edge> found;
-      for (auto u = static_cast<Index>(begin); u < end; ++u) {
+      for (std::size_t i = begin; i < end; ++i) {
+        const Index u = everywhere ? static_cast<Index>(i) : at[i];
         const double tie = kTie * (std::abs(values()[u]) + spread_);
         for (const auto [v, id] : network_.closed_arcs(u)) {
           const bool passes = test(network_.flow_along(id), values()[u] - values()[v], tie);
-          if (passes & (leaders()[u] < leaders()[v])) found.push_back({leaders()[u], leaders()[v]});
+          const Edge ends{leaders()[u], leaders()[v]};
+          if (passes & (everywhere ? ends.u < ends.v : ends.u != ends.v)) found.push_back(ends);
         }
       }
       return found;
     };
     std::vector<Edge> all;
-    for (const std::vector<Edge>& found : parallel_map_blocks(vertices_.size(), scan)) {
+    for (const std::vector<Edge>& found :
+         parallel_map_blocks(everywhere ? vertices_.size() : at.size(), scan)) {
       all.insert(all.end(), found.begin(), found.end());
     }
     return all;
   }
 
-  void merge_and_settle(std::span<const Edge> pairs) {
+  /// Returns the vertices of the components that it merged.
+  Buffer<Index> merge_and_settle(std::span<const Edge> pairs) {
     DisjointSets sets(vertices_.size());
     for (const auto [a, b] : pairs) sets.join(a, b);
-    Buffer<Index> group(vertices_.size(), kNoIndex);  // by leader
+    Buffer<Index> group(vertices_.size());  // by leader
+    parallel_for(group.size(), [&](std::size_t v) { group[v] = kNoIndex; });
     for (const auto [a, b] : pairs) group[a] = group[b] = sets.find(a);
     const auto group_of = [&](std::size_t v) { return group[leaders()[v]]; };
 
-    Buckets sorted = sort_into_buckets(
-        vertices_.size(), 2, [&](std::size_t v) { return group_of(v) == kNoIndex ? 1 : 0; });
-    const std::span<Index> merged(sorted.items.data(), sorted.starts[1]);
+    const auto list = [&](std::size_t begin, std::size_t end) {
+      std::vector<Index> found;
+      for (auto v = static_cast<Index>(begin); v < end; ++v) {
+        if (group_of(v) != kNoIndex) found.push_back(v);
+      }
+      return found;
+    };
+    Buffer<Index> merged;
+    for (const std::vector<Index>& found : parallel_map_blocks(vertices_.size(), list)) {
+      merged.insert(merged.end(), found.begin(), found.end());
+    }
     parallel_for(merged.size(), [&](std::size_t i) {
       const Index v = merged[i];
       network_.reopen(v);
       if (v != group_of(v)) pursuit_.move(v, values()[group_of(v)]);
     });
-    pursuit_.settle(network_.split(merged, [&](Index v, const Arc& arc) {
+    std::vector<std::span<Index>> parts = network_.split(merged, [&](Index v, const Arc& arc) {
       return group_of(v) == group_of(arc.head) && network_.capacity(arc.id) > 0;
-    }));
+    });
+    pursuit_.settle(parts);
+    return merged;
   }
 
   std::span<const double> weights_;

@@ -13,34 +13,56 @@ namespace {
 constexpr std::size_t kTaskVertices = 2048;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+/// Calls start(batch) on runs of items that fill a task, and returns how many items that took. The
+/// largest go first, which idle threads steal first, so that none is left to run alone at the end.
+template <class Item, class Size, class Start>
+std::size_t in_batches(std::span<Item> items, const Size& size_of, const Start& start) {
+  const auto small = std::partition(
+      items.begin(), items.end(), [&](const Item& item) { return size_of(item) >= kTaskVertices; });
+  std::ranges::sort(items.begin(), small, std::greater(), size_of);
+  std::size_t begin = 0;
+  for (std::size_t end = 0, size = 0; end < items.size();) {
+    size += size_of(items[end++]);
+    if (size < kTaskVertices) continue;
+    start(items.subspan(begin, end - begin));
+    begin = end;
+    size = 0;
+  }
+  return begin;
+}
+
 }  // namespace
 
 class Pursuit::Tasks {
  public:
   explicit Tasks(Pursuit& pursuit) : pursuit_(pursuit) {}
 
-  /// Hands out the components in batches, and keeps back those that do not fill one. The largest go
-  /// first, which idle threads steal first, so that none of them is left to run alone at the end.
+  /// Hands out the components in batches, and keeps back those that do not fill one.
   void share(std::vector<Component>& components) {
-    std::ranges::stable_sort(components, std::greater(), [](const Component& component) {
-      return component.vertices.size() / kTaskVertices;
+    const auto size_of = [](const Component& component) { return component.vertices.size(); };
+    const std::span<Component> all = components;
+    const std::size_t shared = in_batches(all, size_of, [&](std::span<Component> batch) {
+      group_.run(
+          [this, work = std::vector(batch.begin(), batch.end())] { pursuit_.pursue(work, *this); });
     });
-    std::vector<Component> batch;
-    std::size_t size = 0;
-    for (const Component& component : components) {
-      batch.push_back(component);
-      size += component.vertices.size();
-      if (size < kTaskVertices) continue;
-      group_.run([this, work = std::exchange(batch, {})] { pursuit_.pursue(work, *this); });
-      size = 0;
-    }
-    components = std::move(batch);
+    components.erase(components.begin(), components.begin() + std::ssize(all.first(shared)));
   }
 
-  void run(std::vector<Component> components) {
-    group_.run_and_wait([&] {
-      share(components);
+  /// There can be nearly as many parts as vertices, so each task makes its own components.
+  void run(std::span<std::span<Index>> parts) {
+    const auto pursue = [this, depth = pursuit_.iterations()](std::span<std::span<Index>> batch) {
+      std::vector<Component> components;
+      components.reserve(batch.size());
+      for (const std::span<Index> part : batch) {
+        components.push_back({part, pursuit_.levels_[part[0]], -kInfinity, kInfinity, depth});
+      }
       pursuit_.pursue(std::move(components), *this);
+    };
+    group_.run_and_wait([&] {
+      const std::size_t shared = in_batches(parts, std::ranges::size, [&](auto batch) {
+        group_.run([&pursue, batch] { pursue(batch); });
+      });
+      pursue(parts.subspan(shared));
     });
   }
 
@@ -61,16 +83,11 @@ Pursuit::Pursuit(maxflow::Network& network, const DenoiseProblem& problem,
   parallel_for(levels_.size(), [&](std::size_t v) { levels_[v] = 0; });
 }
 
-void Pursuit::settle(std::span<const std::span<Index>> parts) {
-  std::vector<Component> components;
-  components.reserve(parts.size());
-  std::size_t size = 0;
-  for (const std::span<Index> part : parts) {
-    components.push_back({part, levels_[part[0]], -kInfinity, kInfinity, iterations_});
-    size += part.size();
-  }
+void Pursuit::settle(std::span<std::span<Index>> parts) {
+  const std::size_t size =
+      parallel_sum(parts.size(), [&](std::size_t i) { return parts[i].size(); });
   options_.monitor.begin(iterations_ == 0 ? "cutting" : "cutting again", size);
-  Tasks(*this).run(std::move(components));
+  Tasks(*this).run(parts);
 }
 
 void Pursuit::move(Index v, double level) {

@@ -16,8 +16,8 @@ class Pursuit {
   /// All levels are 0 at first.
   Pursuit(maxflow::Network& network, const DenoiseProblem& problem, const DenoiseOptions& options);
 
-  /// Each part is connected, and all its vertices have one level.
-  void settle(std::span<const std::span<Index>> parts);
+  /// Each part is connected, and all its vertices have one level. The list is reordered.
+  void settle(std::span<std::span<Index>> parts);
 
   /// Gives a vertex another level, as when it joins another part.
   void move(Index v, double level);

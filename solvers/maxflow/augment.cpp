@@ -21,9 +21,9 @@ constexpr Index kRoot = kNoIndex;
 constexpr Index kOrphan = kNoIndex - 1;
 constexpr std::int32_t kRootless = Network::kIdle;
 
-/// A hub, as many copies of one point make, can be orphaned once for each of its arcs. Looking
-/// through them all each time would be quadratic, so it takes the first parent that it draws.
-constexpr std::size_t kHubDegree = 128;
+/// A hub can be orphaned once for each of its arcs. Looking through them all each time would be
+/// quadratic, so it takes the first parent that it draws. A draw costs as much as this many arcs.
+constexpr std::size_t kArcsPerDraw = 8;
 
 /// Work is counted in steps along a path. Adopting an orphan takes about as long as this many.
 constexpr std::size_t kOrphanWork = 8;
@@ -168,8 +168,11 @@ void MaxFlow::adopt(Index orphan) {
   const std::span<const Arc> arcs = network_.open_arcs(orphan);
   if (arcs.size() > kHubDegree) {
     Random random(time_);
-    for (std::size_t i = 0; i < arcs.size() && best == nullptr; ++i)
+    for (std::size_t i = 0; i < arcs.size() / kArcsPerDraw && best == nullptr; ++i) {
       consider(arcs[random.below(arcs.size())]);
+      work_ += kArcsPerDraw;
+    }
+    if (best == nullptr) work_ += 2 * arcs.size();
   }
   if (best == nullptr) std::ranges::for_each(arcs, consider);
   if (best != nullptr) {

@@ -26,6 +26,11 @@ class MaxFlow {
   void gather_and_augment(std::span<const Index> part);
 
  private:
+  /// A vertex with more arcs is a hub, as many copies of one point make.
+  static constexpr std::size_t kHubDegree = 128;
+
+  template <int Sign>
+  void fill_deficits(Index v);
   template <int Sign>
   void wave(std::vector<Index>& undecided);
   template <int Sign>

@@ -20,10 +20,27 @@ constexpr std::size_t kArcsPerWave = 8;
 
 }  // namespace
 
+/// Gives the neighbours of v only what they lack. Filling each arc of a hub in turn would turn its
+/// first deficits into excess, and leave the others as they are.
+template <int Sign>
+void MaxFlow::fill_deficits(Index v) {
+  for (const Arc& arc : network_.open_arcs(v)) {
+    const double left = Sign * network_.excess(v);
+    if (left <= 0) break;
+    const double lack = -Sign * network_.excess(arc.head);
+    if (lack <= 0 || network_.node(arc.head).tree >= network_.node(v).tree) continue;
+    const double amount = std::min({left, lack, network_.residual(arc.id ^ kAgainst<Sign>)});
+    network_.push(arc.id ^ kAgainst<Sign>, amount);
+    network_.excess(arc.head) += Sign * amount;
+    network_.excess(v) -= Sign * amount;
+  }
+}
+
 /// Pushes the excess of v to lower labels, and returns what is left. Vertices that had none before
 /// are added to `filled`, unless it is null.
 template <int Sign>
 inline double MaxFlow::discharge(Index v, std::vector<Index>* filled) {
+  if (network_.open_arcs(v).size() > kHubDegree) fill_deficits<Sign>(v);
   const std::int32_t label = network_.node(v).tree;
   double left = Sign * network_.excess(v);
   for (const Arc& arc : network_.open_arcs(v)) {
