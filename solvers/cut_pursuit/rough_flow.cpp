@@ -83,8 +83,9 @@ RoughFlow sweep_dual(std::span<const Edge> edges, std::span<const double> weight
   if (edges.empty() || !(spread > 0 && problem.strength > 0)) return {no_flow()};
   const Units units(weights, problem, spread);
   Sweeper sweeper(units.start(edges));
-  // Among many copies of one point most edges are a hub's, and the rest tell nothing.
-  if (2 * sweeper.lane_count() < edges.size()) return {no_flow()};
+  if (2 * sweeper.lane_count() < edges.size()) {
+    return flow_to_hubs(edges, weights, problem, spread, monitor);
+  }
   const double goal = kSettled * std::min(units.typical_step(), 2.5);
   double error = 0;
   do {

@@ -205,6 +205,23 @@ TEST(CutPursuit, CopiesOfOnePointShrinkTowardsTheirHubs) {
   EXPECT_GT(choose_strength(graph, signals, {}).strength, 0.125);
 }
 
+TEST(CutPursuit, ProvesItsOptimumAmongSeveralHeapsOfCopies) {
+  constexpr Index kCount = 6000;
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    Random random(seed);
+    Doubles points(kCount), y(kCount), masses(seed % 2 == 0 ? kCount : 0);
+    for (Index v = 0; v < kCount; ++v) {
+      points[v] = random.below(5) == 0 ? random.uniform(0, 4) : std::floor(random.uniform(0, 4));
+      y[v] = random.below(10) == 0 ? NAN : points[v] + random.normal();
+    }
+    for (double& mass : masses) mass = std::exp(random.normal());
+    const Graph graph =
+        knn_graph(points, 1, {.weights = seed < 4 ? Weighting::unit : Weighting::gaussian});
+    const DenoiseProblem problem{y, masses, std::exp(random.uniform(-5, 1))};
+    EXPECT_LT(cut_pursuit::solve(graph, problem).certificate.gap, 1e-12) << seed;
+  }
+}
+
 TEST(CutPursuit, HandlesTheExtremes) {
   const Doubles y = {0.1, 0.7, 0.7, NAN, 0.3};
   const Doubles untouched = {0.1, 0.7, 0.2};
