@@ -11,12 +11,14 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
+from itertools import tee
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import laspy
+import matplotlib.pyplot as plt
 import numpy as np
-from common import THREADS, data_path, print_table, run_stages, stage
+from common import ROOT, THREADS, data_path, print_table, run_stages, stage
 from numpy.typing import NDArray
 
 CLOUDS = [
@@ -130,11 +132,27 @@ def beside_peer() -> Iterator[list[object]]:
             ]
 
 
+def plot(rows: list[list[object]]) -> None:
+    figure, axes = plt.subplots(figsize=(7, 3.6), layout="constrained")
+    for first in range(0, len(rows), len(STRENGTHS)):
+        cloud = rows[first : first + len(STRENGTHS)]
+        ratios = [float(str(row[-1]).lstrip("> ")) for row in cloud]
+        axes.semilogx(STRENGTHS, ratios, marker="o", label=str(cloud[0][0]))
+    axes.set(xlabel="strength", ylabel="times as fast as pycut-pursuit", ylim=(0, None))
+    axes.set_xticks(STRENGTHS, [f"{strength:g}" for strength in STRENGTHS])
+    axes.minorticks_off()
+    axes.grid(alpha=0.3)
+    axes.legend(ncols=2, frameon=False)
+    figure.savefig(ROOT / "docs/figures/denoise_speed.png", dpi=100)
+
+
 if __name__ == "__main__":
+    printed, plotted = tee(beside_peer())
     print_table(
         [
             *("Cloud", "Strength", "Our objective", "Gap", "The peer's last"),
             *("Ours, s", "Peer, s", "Times as fast"),
         ],
-        beside_peer(),
+        printed,
     )
+    plot(list(plotted))

@@ -27,7 +27,7 @@ def denoise(source: str, target: str, strength: float) -> None:
     arcs = csr_array((np.ones(9 * count, bool), nearest.ravel(), 9 * np.arange(count + 1)))
     graph = triu(arcs + arcs.T, k=1, format="csr")
     y = np.asarray(cloud.intensity, dtype=np.float64)
-    # These settings come within about 1e-4 of the optimum. Its defaults take several times as long.
+    # These settings stop short of the optimum, and much sooner than its defaults.
     components, levels = cp_d1_ql1b(
         (y - y.mean()) / y.std(),
         np.ones(1),

@@ -36,7 +36,7 @@ bool is_stiff(std::span<const double> weights) {
 }
 
 // An iteration on chains costs a few diagonal ones and one on trees a few tens, so they pay only
-// where they save that many. The measurements are in docs/pdhg-figures.md. The choice rests on the
+// where they save that many. The measurements are in docs/figures-pdhg.md. The choice rests on the
 // graph alone, since a timed trial would make the result differ from run to run.
 Preconditioner fastest_preconditioner(const Graph& graph, const TotalVariation& variation) {
   if (couples_coordinates(variation)) return Preconditioner::diagonal;
