@@ -1,7 +1,4 @@
-"""The chain solver beside prox_tv, on a million values and one thread.
-
-prox_tv builds from source: apt-get install liblapacke-dev, then pip install prox_tv.
-"""
+"""The chain solver beside prox_tv, on a million values and one thread."""
 
 import importlib
 import tempfile

@@ -20,6 +20,7 @@ bool are_same(const Header& a, const Header& b) {
   const auto is_same = [](const Record& r, const Record& s) {
     return std::ranges::equal(r.payload(), s.payload());
   };
+  // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): the bytes are what is written
   return std::memcmp(&a.fields, &b.fields, sizeof a.fields) == 0 &&
          std::ranges::equal(a.vlrs, b.vlrs, is_same);
 }
