@@ -5,6 +5,7 @@
 #include <cloudcut/solvers/ginzburg_landau/algorithm.hpp>
 
 #include <thrust/copy.h>
+#include <thrust/device_malloc_allocator.h>
 #include <thrust/device_vector.h>
 #include <thrust/execution_policy.h>
 #include <thrust/for_each.h>
@@ -13,6 +14,35 @@
 
 namespace cloudcut::ginzburg_landau {
 namespace {
+
+template <class Number>
+struct Allocator : thrust::device_malloc_allocator<Number> {
+  using Base = thrust::device_malloc_allocator<Number>;
+  template <class Other>
+  struct rebind {
+    using other = Allocator<Other>;
+  };
+
+  typename Base::pointer allocate(std::size_t count) {
+    try {
+      return Base::allocate(count);
+    } catch (const std::bad_alloc&) {
+      throw DataError("the GPU has too little free memory for this graph; set `device` to cpu");
+    }
+  }
+
+  /// Once a kernel has failed, so does every cudaFree. Thrust would throw that from a destructor,
+  /// and end the process before the first failure is reported.
+  void deallocate(typename Base::pointer memory, std::size_t count) {
+    try {
+      Base::deallocate(memory, count);
+    } catch (const thrust::system_error&) {
+    }
+  }
+};
+
+template <class Number>
+using Vector = thrust::device_vector<Number, Allocator<Number>>;
 
 /// A thread takes one place, so that neighbouring threads read neighbouring entries of a slice, or
 /// neighbouring columns of a row.
@@ -60,7 +90,7 @@ struct Fold {
 
 class ThrustBackend {
  public:
-  using Array = thrust::device_vector<float>;
+  using Array = Vector<float>;
 
   explicit ThrustBackend(const SlicedMatrix& matrix)
       : rows_(matrix.padded_rows()),
@@ -76,7 +106,7 @@ class ThrustBackend {
     return values;
   }
   template <class Number>
-  static Number* pointer(thrust::device_vector<Number>& array) {
+  static Number* pointer(Vector<Number>& array) {
     return thrust::raw_pointer_cast(array.data());
   }
 
@@ -89,7 +119,7 @@ class ThrustBackend {
   std::vector<double> multiply(std::size_t width, const float* x, const Kernel& kernel) {
     if (terms_.size() < rows_ * width) {
       terms_ = zeros(rows_ * width);
-      sums_ = thrust::device_vector<double>(fold_rows(rows_) * width);
+      sums_ = Vector<double>(fold_rows(rows_) * width);
     }
     launch(rows_ * width, AtPlace<Kernel>{pointer(starts_), pointer(columns_), pointer(values_),
                                           width, x, kernel, pointer(terms_)});
@@ -103,8 +133,8 @@ class ThrustBackend {
 
  private:
   template <class Number>
-  static thrust::device_vector<Number> copy_of(std::span<const Number> values) {
-    return thrust::device_vector<Number>(values.data(), values.data() + values.size());
+  static Vector<Number> copy_of(std::span<const Number> values) {
+    return Vector<Number>(values.data(), values.data() + values.size());
   }
 
   template <class Task>
@@ -129,11 +159,11 @@ class ThrustBackend {
   }
 
   std::size_t rows_;
-  thrust::device_vector<std::size_t> starts_;
-  thrust::device_vector<Index> columns_;
+  Vector<std::size_t> starts_;
+  Vector<Index> columns_;
   Array values_;
   Array terms_;
-  thrust::device_vector<double> sums_;
+  Vector<double> sums_;
 };
 
 /// Runs one of the engine's functions, and turns Thrust's exceptions into ours.
@@ -143,8 +173,6 @@ auto checked(Arguments... arguments) {
     return (engine_on<ThrustBackend>().*function)(arguments...);
   } catch (const thrust::system_error& error) {
     throw DataError(std::string("the GPU failed: ") + error.what() + "; set `device` to cpu");
-  } catch (const thrust::system::detail::bad_alloc&) {
-    throw DataError("the GPU has too little free memory for this graph; set `device` to cpu");
   }
 }
 
