@@ -459,7 +459,7 @@ def cluster(
         For pdca: I - D^-1/2 W D^-1/2, or D - W.
     epsilon : a number from 1e-06 to 1000000, or auto
         For ginzburg_landau. More makes boundaries wider and straighter. `auto` makes them about
-        an edge wide.
+        an edge wide, and sharper if classes are small or overlap.
     fidelity : a number from 0 to 1000000
         For ginzburg_landau: how firmly labelled rows are held.
     convexity : a number from 0 to 1000000000, or auto

@@ -36,7 +36,7 @@ Buffer<float> harmonic(const SlicedMatrix& matrix, std::size_t width, std::span<
 
   monitor.begin("spreading labels", 0);
   // A residual hides an error that grows with the root of the condition number, as the steps do.
-  const double goal = 0.05 * std::sqrt(squares);
+  const double goal = 0.1 * std::sqrt(squares);
   for (std::size_t steps = 10; std::sqrt(squares) * steps > goal; ++steps) {
     monitor.advance(1);
     const double curvature =

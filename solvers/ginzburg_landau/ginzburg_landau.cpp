@@ -6,22 +6,32 @@
 namespace cloudcut::ginzburg_landau {
 namespace {
 
-/// For the normalized Laplacian. Below 1 a vertex can resist all its neighbours. Far above,
-/// boundaries straighten at the expense of small classes.
-constexpr double kEpsilon = 1.5;
+/// For the normalized Laplacian. At 0.5 a vertex resists all its neighbours, and the start stays.
+/// Above 1 boundaries straighten, which wears small classes away, and which makes them no truer
+/// where classes overlap.
+double usual_epsilon(double class_size, double overlap) {
+  constexpr double kWidest = 1.5;
+  constexpr double kLargeClass = 400;
+  constexpr double kSlightOverlap = 0.13;
+  const double share = std::min(std::sqrt(class_size / kLargeClass),
+                                kSlightOverlap / std::max(overlap, kSlightOverlap));
+  return std::max(0.5, kWidest * share);
+}
 
 Model make_model(const SlicedMatrix& matrix, const Phases& phases, const Options& options,
-                 std::span<const std::int32_t> labels, Buffer<std::int32_t> start) {
-  start.resize(matrix.padded_rows(), 0);  // a pure class with no edges adds nothing to F
-  Model model{phases, 0, Buffer<float>(start.size(), 0), Buffer<float>(start.size(), 0),
-              phases.pure(start)};
+                 std::span<const std::int32_t> labels, const Start& start) {
+  Buffer<std::int32_t> classes = start.classes;
+  classes.resize(matrix.padded_rows(), 0);  // a pure class with no edges adds nothing to F
+  Model model{phases, 0, Buffer<float>(classes.size(), 0), Buffer<float>(classes.size(), 0),
+              phases.pure(classes)};
   double trace = 0;
   for (std::size_t row = 0; row < matrix.rows(); ++row) {
     const double degree = matrix.heaviest * matrix.root_degrees[row] * matrix.root_degrees[row];
     trace += model.diagonal[row] = options.laplacian == Laplacian::normalized ? 1 : degree;
     model.labelled[row] = labels[row] >= 0 ? 1 : 0;
   }
-  model.epsilon = options.epsilon.value_or(kEpsilon / std::sqrt(trace / matrix.rows()));
+  const double usual = usual_epsilon(1.0 * matrix.rows() / phases.classes(), start.overlap);
+  model.epsilon = options.epsilon.value_or(usual / std::sqrt(trace / matrix.rows()));
   return model;
 }
 
@@ -59,14 +69,21 @@ Result solve_with(const Engine& engine, const Graph& graph, const Problem& probl
   Buffer<std::int32_t> labels(matrix.padded_rows(), -1);
   parallel_for(matrix.rows(),
                [&](std::size_t r) { labels[r] = result.classes[matrix.vertices[r]]; });
-  const Model model =
-      make_model(matrix, phases, options, labels,
-                 problem.labels.empty() ? spectral_start(matrix, problem.classes, monitor)
-                                        : harmonic_start(engine, matrix, phases, labels, monitor));
+  const Start start = problem.labels.empty()
+                          ? Start{spectral_start(matrix, problem.classes, monitor)}
+                          : harmonic_start(engine, matrix, phases, labels, monitor);
+  const Model model = make_model(matrix, phases, options, labels, start);
   if (options.laplacian == Laplacian::unnormalized) denormalize(matrix);
   const Minimum minimum = engine.minimize(matrix, model, options);
 
   phases.decide(minimum.field, matrix.vertices, result);
+  // The wells make a region sure of itself, however narrowly the labels gave it its class.
+  parallel_for(start.margins.size(), [&](std::size_t row) {
+    if (labels[row] >= 0) return;
+    const Index vertex = matrix.vertices[row];
+    result.confidence[vertex] *=
+        result.classes[vertex] == start.classes[row] ? start.margins[row] : 0;
+  });
   if (problem.labels.empty()) number_by_first_vertex(result.classes, problem.classes);
   result.descent = minimum.descent;
   result.epsilon = model.epsilon;

@@ -1,7 +1,7 @@
 // Classification and clustering by the Ginzburg-Landau energy of a graph with Laplacian L:
 //
-//   F(u) = epsilon/2 u'Lu + 1/(4 epsilon) sum_v (u_v^2 - 1)^2 + fidelity/2 sum_labelled (u_v -
-//   y_v)^2
+//   F(u) = epsilon/2 u'Lu + 1/(4 epsilon) sum_v (u_v^2 - 1)^2
+//          + fidelity/2 sum_labelled (u_v - y_v)^2
 //
 // With two classes, u_v is one number and y_v is -1 or 1. With more, it has a coordinate for each,
 // near 1 for the vertex's class and near -1 for the others; the coordinates keep their sum, and L
@@ -41,7 +41,7 @@ struct Problem {
 struct Options {
   Laplacian laplacian = Laplacian::normalized;
   Preconditioner preconditioner = Preconditioner::perturbed_jacobi;
-  /// Nothing: one that makes boundaries about an edge wide.
+  /// Nothing: boundaries about an edge wide, and sharper if classes are small or overlap.
   std::optional<double> epsilon{};
   double fidelity = 100;
   /// The c of the convex splitting, by default 0.5 / epsilon. It is raised if a step would raise F.

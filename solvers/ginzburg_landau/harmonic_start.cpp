@@ -3,19 +3,29 @@
 #include <cloudcut/solvers/ginzburg_landau/start.hpp>
 
 #include <cstring>
+#include <numeric>
 
 namespace cloudcut::ginzburg_landau {
 namespace {
 
 constexpr std::size_t kBlock = 1024;
 
+/// How much better a rule must cut to overrule the plain extension. With less, overlapping classes
+/// of unequal size are split evenly more often. With more, flat scores stay uncorrected.
+constexpr double kReluctance = 4;
+
 /// A rule gives a row the class with the highest scale * score - bias. All run side by side.
 constexpr std::size_t kRules = 8;
 using PerRule = float __attribute__((vector_size(kRules * sizeof(float))));
 
+/// The sums that measure() makes for a class and a rule.
+constexpr std::size_t kMeasures = 3;
+
 struct Rules {
   std::vector<float> scales;  ///< kRules for each class
   std::vector<float> biases;
+  /// The deviation of the scores as a share of that of sharp classes. Near 0 they are flat.
+  double contrast;
 };
 
 /// On a long thin graph, conjugate gradients can stop before they have touched the farthest rows.
@@ -75,8 +85,8 @@ std::vector<double> sums_over(std::size_t rows, std::size_t size, const Add& add
   return sums;
 }
 
-Rules centring_rules(const Phases& phases, std::span<const float> field,
-                     std::span<const std::int32_t> labels) {
+Rules stretching_rules(const Phases& phases, std::span<const float> field,
+                       std::span<const std::int32_t> labels) {
   const std::size_t classes = phases.classes();
   const auto add_moments = [&](std::size_t begin, std::size_t end, double* sums) {
     for (std::size_t row = begin; row < end; ++row) {
@@ -91,34 +101,35 @@ Rules centring_rules(const Phases& phases, std::span<const float> field,
   const double count = std::max<double>(1, std::ranges::count(labels, -1));
 
   // Were every row wholly of one class, the scores would have the variances `full`.
-  std::vector<double> means, variances, full;
+  std::vector<double> means, shares, variances, full;
   double variance_sum = 0;
   double full_sum = 0;
   for (std::size_t k = 0; k < classes; ++k) {
     means.push_back(moments[2 * k] / count);
     variances.push_back(std::max(moments[2 * k + 1] / count - means[k] * means[k], 1e-20));
-    const double share = means[k] / 2 + 1.0 / classes;
-    full.push_back(std::max(4 * share * (1 - share), variances[k]));
+    shares.push_back(means[k] / 2 + 1.0 / classes);
+    full.push_back(std::max(4 * shares[k] * (1 - shares[k]), variances[k]));
     variance_sum += variances[k];
     full_sum += full[k];
   }
-  const double flatness = 1 - std::sqrt(variance_sum / full_sum);
 
-  Rules rules;
+  std::vector<double> label_counts(classes);
+  for (const std::int32_t label : labels) {
+    if (label >= 0) ++label_counts[label];
+  }
+  const double labelled = std::accumulate(label_counts.begin(), label_counts.end(), 0.0);
+
+  Rules rules{{}, {}, std::sqrt(variance_sum / full_sum)};
   for (std::size_t k = 0; k < classes; ++k) {
-    const auto add = [&](double scale, double bias) {
-      rules.scales.push_back(scale);
-      rules.biases.push_back(bias);
-    };
-    // From none to full centring; then each class stretched to its full variance, or to a common
-    // one.
-    for (const double part : {0.0, flatness / 2, flatness, (1 + flatness) / 2, 1.0}) {
-      add(1, part * means[k]);
-    }
-    const double stretch = std::sqrt(full[k] / variances[k]);
-    add(stretch, (stretch - 1) * means[k]);
-    for (const double deviation : {std::sqrt(std::sqrt(variances[k])), std::sqrt(variances[k])}) {
-      add(1 / deviation, means[k] / deviation);
+    // All classes alike; each to its own full variance; and as if every label were a source of the
+    // same strength. Stretched twice over, flat scores keep next to nothing of their means.
+    const double alike = 1 / rules.contrast;
+    const double own = std::sqrt(full[k] / variances[k]);
+    const double poisson = alike * label_counts[k] / labelled / std::max(shares[k], 1e-6);
+    for (const double stretch : {1.0, std::sqrt(alike), alike, own, poisson, alike * alike,
+                                 own * alike, poisson * alike}) {
+      rules.scales.push_back(stretch);
+      rules.biases.push_back((stretch - 1) * means[k]);
     }
   }
   return rules;
@@ -143,7 +154,7 @@ void classify(const Phases& phases, const Rules& rules, const float* field,
   }
 }
 
-/// Adds the volume and the cut of each class under each rule.
+/// Adds for each class and rule: the volume, the cut, and the volume that rule 0 gives to others.
 CLOUDCUT_VECTORIZED
 void measure(const SlicedMatrix& matrix, const float* choices, std::size_t begin, std::size_t end,
              double* sums) {
@@ -159,44 +170,69 @@ void measure(const SlicedMatrix& matrix, const float* choices, std::size_t begin
     }
     const double root = matrix.root_degrees[row];
     for (std::size_t rule = 0; rule < kRules; ++rule) {
-      double* of_class = sums + 2 * (static_cast<int>(own[rule]) * kRules + rule);
+      double* of_class = sums + kMeasures * (static_cast<int>(own[rule]) * kRules + rule);
       of_class[0] += root * root;
       of_class[1] += root * cut[rule];
+      of_class[2] += own[rule] != own[0] ? root * root : 0;
     }
   }
 }
 
+struct Choice {
+  std::size_t rule;
+  double overlap;
+};
+
 /// Compares each cut with what classes of those volumes would cut at random. The mean of that ratio
 /// over the classes objects to a class that has shrunk to its labels. The ratio of the totals
-/// objects to a small class that has spread into a large one.
-std::size_t best_rule(std::span<const double> sums, std::size_t classes) {
+/// objects to a small class that has spread into a large one. Any blob has a good cut through its
+/// middle, so the more rows a rule moves from the plain extension, and the more contrast that had,
+/// the better it must cut.
+Choice best_rule(std::span<const double> sums, std::size_t classes, double contrast) {
   std::array<double, kRules> costs{};
+  std::array<double, kRules> overlaps{};
   for (std::size_t rule = 0; rule < kRules; ++rule) {
-    const auto of_class = [&](std::size_t k) { return &sums[2 * (k * kRules + rule)]; };
+    const auto of_class = [&](std::size_t k) { return &sums[kMeasures * (k * kRules + rule)]; };
     double volume = 0;
     for (std::size_t k = 0; k < classes; ++k) volume += of_class(k)[0];
     double cuts = 0;
     double expected_cuts = 0;
     double ratios = 0;
+    double moved = 0;
     for (std::size_t k = 0; k < classes; ++k) {
       const double expected = of_class(k)[0] * (1 - of_class(k)[0] / volume);
       cuts += of_class(k)[1];
       expected_cuts += expected;
       ratios += expected > 0 ? of_class(k)[1] / expected : 0;
+      moved += of_class(k)[2] / volume;
     }
-    costs[rule] = expected_cuts > 0 ? ratios * (cuts / expected_cuts) * (cuts / expected_cuts) : 0;
+    overlaps[rule] = expected_cuts > 0 ? cuts / expected_cuts : 0;
+    costs[rule] = std::cbrt(ratios * overlaps[rule] * overlaps[rule]) *
+                  std::exp(kReluctance * contrast * moved);
   }
-  return std::ranges::min_element(costs) - costs.begin();
+  const std::size_t rule = std::ranges::min_element(costs) - costs.begin();
+  return {rule, overlaps[rule]};
+}
+
+/// By how much the class of a row beats the next one under a rule.
+float margin(const Phases& phases, const Rules& rules, std::size_t rule, const float* row) {
+  float best = -HUGE_VALF;
+  float second = -HUGE_VALF;
+  for (std::size_t k = 0, i = rule; k < phases.classes(); ++k, i += kRules) {
+    const float value = rules.scales[i] * phases.score(row, k) - rules.biases[i];
+    second = std::max(second, std::min(best, value));
+    best = std::max(best, value);
+  }
+  return best - second;
 }
 
 }  // namespace
 
-Buffer<std::int32_t> harmonic_start(const Engine& engine, const SlicedMatrix& matrix,
-                                    const Phases& phases, std::span<const std::int32_t> labels,
-                                    const Monitor& monitor) {
+Start harmonic_start(const Engine& engine, const SlicedMatrix& matrix, const Phases& phases,
+                     std::span<const std::int32_t> labels, const Monitor& monitor) {
   const std::size_t rows = matrix.rows();
   const Buffer<float> field = harmonic_extension(engine, matrix, phases, labels, monitor);
-  const Rules rules = centring_rules(phases, field, labels.first(rows));
+  const Rules rules = stretching_rules(phases, field, labels.first(rows));
 
   Buffer<float> choices(rows * kRules);
   const auto classify_block = [&](std::size_t begin, std::size_t end) {
@@ -206,12 +242,20 @@ Buffer<std::int32_t> harmonic_start(const Engine& engine, const SlicedMatrix& ma
   const auto measure_block = [&](std::size_t begin, std::size_t end, double* sums) {
     measure(matrix, choices.data(), begin, end, sums);
   };
-  const std::size_t rule =
-      best_rule(sums_over(rows, 2 * phases.classes() * kRules, measure_block), phases.classes());
+  const Choice choice =
+      best_rule(sums_over(rows, kMeasures * phases.classes() * kRules, measure_block),
+                phases.classes(), rules.contrast);
 
-  Buffer<std::int32_t> classes(rows);
-  parallel_for(rows, [&](std::size_t row) { classes[row] = choices[row * kRules + rule]; });
-  return classes;
+  Start start{Buffer<std::int32_t>(rows), Buffer<float>(rows), choice.overlap};
+  const auto take = [&](std::size_t row) -> double {
+    start.classes[row] = choices[row * kRules + choice.rule];
+    start.margins[row] = margin(phases, rules, choice.rule, &field[row * phases.width()]);
+    return labels[row] < 0 ? start.margins[row] : 0;
+  };
+  const double sum = parallel_sum(rows, take, kBlock);
+  const double scale = sum > 0 ? std::ranges::count(labels.first(rows), -1) / sum : 0;
+  for (float& value : start.margins) value = std::min(value * scale, 1.0);
+  return start;
 }
 
 }  // namespace cloudcut::ginzburg_landau

@@ -67,7 +67,7 @@ std::vector<Option> ginzburg_landau_options() {
       {.name = "epsilon",
        .kind = Kind::number,
        .help = "For ginzburg_landau. More makes boundaries wider and straighter. `auto` makes them "
-               "about an edge wide.",
+               "about an edge wide, and sharper if classes are small or overlap.",
        .fallback = "auto",
        .words = {"auto"},
        .range = between(1e-6, 1e6)},

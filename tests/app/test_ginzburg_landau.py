@@ -47,15 +47,19 @@ def test_the_shortcut_labels_an_untidy_table_and_adds_two_columns(cloudcut, tmp_
     chosen = stage_of(json.loads((tmp_path / "s.json").read_text()), "table_features")
     assert chosen["columns"] == list(wine.data.columns)
 
-    out = pd.read_csv(tmp_path / "labelled.csv", index_col=0)
+    out = pd.read_csv(tmp_path / "labelled.csv", index_col=0).rename_axis(None)
     assert list(out.columns) == [*table.columns, "cluster", "confidence"]
-    pd.testing.assert_frame_equal(out[wine.data.columns], table[wine.data.columns], check_dtype=False)
+    pd.testing.assert_frame_equal(
+        out[wine.data.columns], table[wine.data.columns], check_dtype=False
+    )
     assert np.mean(out["cluster"] == truth) > 0.9
     assert out["confidence"].between(0, 1).all()
 
     cloudcut("cluster", "labelled.csv", "again.csv", "--labels", "species")
     assert (tmp_path / "again.csv").read_bytes() == (tmp_path / "labelled.csv").read_bytes()
-    given = cloudcut.summary("cluster", "table.csv", "o.csv", "--clusters", 3, "--columns", "hue,ash")
+    given = cloudcut.summary(
+        "cluster", "table.csv", "o.csv", "--clusters", 3, "--columns", "hue,ash"
+    )
     assert stage_of(given, "table_features")["columns"] == ["hue", "ash"]
 
 
@@ -105,7 +109,10 @@ def test_it_is_no_less_accurate_than_harmonic_propagation(cloudcut, tmp_path, na
         read("in.npz"),
         {"type": "table_features", "columns": "features"},
         GRAPH[1],
-        *({"type": "cluster", "labels": k, "output": f"c{k}", "confidence": f"p{k}"} for k in draws),
+        *(
+            {"type": "cluster", "labels": k, "output": f"c{k}", "confidence": f"p{k}"}
+            for k in draws
+        ),
         *SAVE,
     )
     out, graph = np.load(tmp_path / "out.npz"), np.load(tmp_path / "graph.npz")
@@ -116,6 +123,15 @@ def test_it_is_no_less_accurate_than_harmonic_propagation(cloudcut, tmp_path, na
         assert right.mean() >= plain.mean()
         confidence = np.concatenate([out[f"p{k}"][draws[k] < 0] for k in names])
         assert roc_auc_score(right, confidence) > 0.65
+
+
+def test_a_rare_class_in_a_blob_does_not_take_half_of_it(cloudcut, tmp_path):
+    features, truth = datasets.make_blobs([900, 100], centers=[[0, 0], [2, 0]], random_state=0)
+    labels = np.where(np.arange(1000) % 10 == 0, truth, -1)
+    np.savez(tmp_path / "in.npz", features=features, label=labels)
+    cloudcut.run(read("in.npz"), GRAPH[1], {"type": "cluster"}, SAVE[0])
+    share = np.load(tmp_path / "out.npz")["cluster"].mean()
+    assert truth.mean() / 2 < share < 2 * truth.mean()
 
 
 @pytest.mark.parametrize(("dataset", "least"), [("two_moons", 0.99), ("half_circles", 1)])
@@ -131,7 +147,9 @@ def test_the_papers_shapes_with_labels_and_without(cloudcut, repository, dataset
 
 def test_mnist_4_against_9(cloudcut, repository, data):
     images = data / "features" / "mnist" / "*-images-*.gz"
-    run = cloudcut.summary("run", repository / "configs" / "mnist_4_9.yaml", "--set", f"input={images}")
+    run = cloudcut.summary(
+        "run", repository / "configs" / "mnist_4_9.yaml", "--set", f"input={images}"
+    )
     assert stage_of(run, "hold_out")["kept"] == 414
     assert stage_of(run, "evaluate")["scored"] == 13782 - 414
     assert stage_of(run, "evaluate")["accuracy"] > 0.98
@@ -140,7 +158,9 @@ def test_mnist_4_against_9(cloudcut, repository, data):
 def test_hold_out_moves_labels_and_keeps_every_class(cloudcut, tmp_path):
     kinds = ["oak"] * 20 + ["elm"] * 2 + [""] * 3
     pd.DataFrame({"size": 1.5, "label": kinds}).to_csv(tmp_path / "in.csv", index=False)
-    cloudcut.run(read("in.csv"), {"type": "hold_out", "keep": 0.2}, {"type": "write", "path": "o.csv"})
+    cloudcut.run(
+        read("in.csv"), {"type": "hold_out", "keep": 0.2}, {"type": "write", "path": "o.csv"}
+    )
     out = pd.read_csv(tmp_path / "o.csv", keep_default_na=False)
     assert list(out["label"] + out["truth"]) == kinds
     assert out["label"].value_counts().to_dict() == {"": 20, "oak": 4, "elm": 1}
@@ -160,8 +180,14 @@ def test_patch_weights_are_those_of_a_blurred_difference(cloudcut, tmp_path, win
         first = np.s_[: 9 - down, max(0, -right) : 12 - max(0, right)]
         second = np.s_[down:, max(0, right) : 12 - max(0, -right)]
         squares = np.sum((image[first].astype(float) - image[second]) ** 2, axis=2)
-        weights = np.exp(-ndimage.gaussian_filter(squares, 5 / 6, mode="nearest", radius=2) / 150**2)
-        expected.update(zip(zip(pixels[first].flat, pixels[second].flat, strict=True), weights.flat, strict=True))
+        weights = np.exp(
+            -ndimage.gaussian_filter(squares, 5 / 6, mode="nearest", radius=2) / 150**2
+        )
+        expected.update(
+            zip(
+                zip(pixels[first].flat, pixels[second].flat, strict=True), weights.flat, strict=True
+            )
+        )
     found = dict(zip(map(tuple, graph["edges"]), graph["weights"], strict=True))
     assert found == pytest.approx(expected)
 

@@ -312,6 +312,19 @@ TEST(GinzburgLandau, ALabelReachesTheEndOfALongChainBehindAWeakLink) {
   EXPECT_EQ(std::count(result.classes.begin() + 2, result.classes.end(), 1), 2999);
 }
 
+TEST(GinzburgLandau, ConfidenceFallsTowardsTheMiddleBetweenTwoLabels) {
+  Buffer<Edge> edges;
+  for (Index v = 0; v < 59; ++v) edges.push_back({v, v + 1});
+  std::vector<std::int32_t> labels(60, -1);
+  labels.front() = 0;
+  labels.back() = 1;
+  const Result result = solve(Graph(60, edges), {labels, 2});
+  for (Index v = 0; v < 60; ++v) EXPECT_EQ(result.classes[v], v / 30);
+  // The harmonic extension is linear, so its margin is the distance from the middle, 14.5 on
+  // average.
+  for (Index v = 18; v < 27; ++v) EXPECT_NEAR(result.confidence[v], (29.5 - v) / 14.5, 0.03);
+}
+
 TEST(Nystrom, BothFormsDescendAndFindSeparateClasses) {
   for (const std::size_t classes : {2, 3}) {
     const Planted planted(300, classes);
