@@ -40,7 +40,13 @@ class Contest:
         ]
         if self.specialist:
             name, method, tolerance = self.specialist
-            runs.append((name, "black", self.problem.solve(method, tolerance)))
+            runs.append(
+                (
+                    name,
+                    "black" if method == "parametric" else "tab:purple",
+                    self.problem.solve(method, tolerance),
+                )
+            )
         return runs
 
 
@@ -59,15 +65,14 @@ def rows(contest: Contest, axes: Axes) -> Iterator[list[object]]:
     bound = max(np.max(run.objectives * (1 - run.gaps), initial=0) for _, _, run in runs)
     for name, colour, run in runs:
         excess = np.maximum(run.objectives / bound - 1, FLOOR)
-        marker = "o" if len(excess) < 40 else ""
-        axes.loglog(run.seconds, excess, color=colour, marker=marker, markersize=3, label=name)
+        size = 7 if len(excess) == 1 else 3 if len(excess) < 40 else 0
+        axes.loglog(run.seconds, excess, "o-", color=colour, markersize=size, label=name)
         times = [run.reaches(bound * (1 + level)) for level in LEVELS]
         shown = [seconds if seconds < np.inf else "" for seconds in times]
         yield [contest.problem.kind, name, *shown, run.seconds[-1], f"{excess[-1]:.0e}"]
     axes.set(title=contest.problem.kind, xlabel="seconds")
     axes.tick_params(which="minor", labelbottom=False)
     axes.grid(alpha=0.3)
-    axes.legend(fontsize=8, loc="lower left")
 
 
 if __name__ == "__main__":
@@ -80,4 +85,6 @@ if __name__ == "__main__":
             [*header, "Last iterate, s", "Its excess"],
             (row for contest, axes in pairs for row in rows(contest, axes)),
         )
+    lines = {str(line.get_label()): line for axes in panels for line in axes.get_lines()}
+    figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=len(lines))
     figure.savefig(ROOT / "docs/figures/cut-pursuit.png", dpi=85)

@@ -133,6 +133,7 @@ def survey_rows(folder: Path) -> Iterator[list[object]]:
     for name, files in {"ign_tiles": "ign_tiles/*.laz", "ign_0292": "ign_0292.laz"}.items():
         source = data_path(f"lidar/{files}")
         given, *found = (smoothed(source, folder, "--strength", s)[1] for s in (0, 0.1, 0.3, 1))
+        found.append(smoothed(source, folder, "--strength", 0.3, "--max-distance", 2)[1])
         for code, count in zip(*np.unique(given, return_counts=True), strict=True):
             kept = [f"{100 * np.mean(labels[given == code] == code):.1f}" for labels in found]
             yield [name, code, f"{count:,}", *kept]
@@ -170,4 +171,5 @@ if __name__ == "__main__":
             print_table(header, street_rows(Path(scratch)))
             print()
             header = ["survey", "class", "points", "kept at 0.1, %", "at 0.3", "at 1"]
+            header.append("at 0.3, within 2 m")
             print_table(header, survey_rows(Path(scratch)))
