@@ -59,14 +59,14 @@ def assignment(text: str) -> tuple[str, str]:
 @contextlib.contextmanager
 def connect(scheduler: str | None, workers: int | None, threads: int | None) -> Iterator[Any]:
     try:
-        from distributed import Client, LocalCluster
+        from ._dask import dask
     except ImportError:
         raise Error("Dask is missing; add it with: pip install distributed") from None
 
     with contextlib.ExitStack() as stack:
         cluster = scheduler or stack.enter_context(
             # Whoever reaches a scheduler can run code on it, so no other machine may.
-            LocalCluster(
+            dask.LocalCluster(
                 n_workers=workers,
                 threads_per_worker=threads,
                 host=LOOPBACK,
@@ -76,7 +76,7 @@ def connect(scheduler: str | None, workers: int | None, threads: int | None) -> 
             )
         )
         try:
-            client = Client(cluster)
+            client = dask.Client(cluster)
         except ValueError as error:
             raise ConfigError(f"--scheduler: {error}") from None
         yield stack.enter_context(client)
