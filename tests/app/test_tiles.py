@@ -196,9 +196,10 @@ def test_smooth_knows_the_classes_of_the_whole_survey(cloudcut, tmp_path):
 
 
 def test_smooth_agrees_on_real_votes(cloudcut, data):
-    smooth = {"type": "smooth", "column": "votes"}
+    smooth = {"type": "smooth", "column": "votes", "classes": [1, 2, 3, 4, 5, 6], "strength": 0.3}
     source = data / "lidar" / "probas" / "ign_tiles_votes.npz"
-    _, expected, _, found = both_ways(cloudcut, source, [KNN, smooth], {"size": 50})
+    _, expected, tiled, found = both_ways(cloudcut, source, [KNN, smooth], {"size": 50})
+    assert tiled["smooth"]["changed"] > 10_000
     assert (found["classification"] == expected["classification"]).mean() >= 0.999
 
 
