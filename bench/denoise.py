@@ -6,7 +6,6 @@ that, its whole time counts, and is marked with >.
 """
 
 import sys
-import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -19,6 +18,7 @@ import laspy
 import matplotlib.pyplot as plt
 import numpy as np
 from common import ROOT, THREADS, data_path, print_table, run_stages, stage
+from forward_star import ForwardStar
 from numpy.typing import NDArray
 
 CLOUDS = [
@@ -40,11 +40,11 @@ SETTINGS: list[tuple[str, dict[str, Any]]] = [
 @dataclass
 class Problem:
     y: NDArray[np.float64]
-    edges: NDArray[np.uint32]  # sorted by their first end
+    graph: ForwardStar
     strength: float
 
     def objective(self, x: NDArray[np.float64]) -> float:
-        variation = np.abs(x[self.edges[:, 0]] - x[self.edges[:, 1]]).sum()
+        variation = np.abs(self.graph.steps(x)).sum()
         return float(0.5 * ((x - self.y) ** 2).sum() + self.strength * variation)
 
 
@@ -59,10 +59,9 @@ def run_peer(problem: Problem, setting: int, optimum: float) -> PeerRun:
     from pycut_pursuit.cp_prox_tv import cp_prox_tv
 
     entry, options = SETTINGS[setting]
-    first = np.searchsorted(problem.edges[:, 0], np.arange(len(problem.y) + 1)).astype(np.uint32)
-    graph = (first, np.ascontiguousarray(problem.edges[:, 1]))
+    graph = (problem.graph.first, problem.graph.heads)
     options = options | {
-        "edge_weights": np.full(len(problem.edges), problem.strength),
+        "edge_weights": np.full(len(problem.graph.heads), problem.strength),
         "cp_it_max": 12,
         "cp_dif_tol": 1e-3,
         "max_num_threads": THREADS,
@@ -90,18 +89,6 @@ def run_peer_apart(problem: Problem, setting: int, optimum: float) -> PeerRun:
             return PeerRun(True, np.inf, np.inf)
 
 
-def load(path: Path) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
-    """The normalized intensity, and our graph."""
-    y = np.asarray(laspy.read(path).intensity, dtype=np.float64)
-    with tempfile.TemporaryDirectory() as folder:
-        graph = Path(folder) / "graph.npz"
-        run_stages(
-            {"type": "read", "path": path}, {"type": "knn"}, {"type": "write_graph", "path": graph}
-        )
-        edges = np.sort(np.load(graph)["edges"].astype(np.uint32), axis=1)
-    return (y - y.mean()) / y.std(), edges[np.argsort(edges[:, 0], kind="stable")]
-
-
 def solve(path: Path, strength: float, threads: int = THREADS) -> dict[str, Any]:
     """The faster of two runs of our stage."""
     stages: list[dict[str, Any]] = [
@@ -117,10 +104,11 @@ def beside_peer() -> Iterator[list[object]]:
     fastest: dict[float, int] = {}
     for cloud in CLOUDS:
         path = data_path(f"lidar/{cloud}")
-        y, edges = load(path)
+        y = np.asarray(laspy.read(path).intensity, dtype=np.float64)
+        graph = ForwardStar(path)
         for strength in STRENGTHS:
             ours = solve(path, strength)
-            problem = Problem(y, edges, strength)
+            problem = Problem((y - y.mean()) / y.std(), graph, strength)
             settings = [fastest[strength]] if strength in fastest else range(len(SETTINGS))
             runs = {s: run_peer_apart(problem, s, ours["objective"]) for s in settings}
             peer = runs[fastest.setdefault(strength, min(runs, key=runs.__getitem__))]

@@ -29,6 +29,7 @@ Cells::Cells(std::span<const double> points, std::size_t dimensions, std::size_t
   split(sample, 1);
 }
 
+// NOLINTBEGIN(bugprone-nondeterministic-pointer-iteration-order): points are compared, not pointers
 void Cells::split(std::span<const double*> sample, std::size_t node) {
   if (node >= size() || sample.empty()) return;
   const auto quantile = [&](std::size_t axis, std::size_t eighths) {
@@ -51,6 +52,7 @@ void Cells::split(std::span<const double*> sample, std::size_t node) {
   split({sample.begin(), above}, 2 * node);
   split({above, sample.end()}, 2 * node + 1);
 }
+// NOLINTEND(bugprone-nondeterministic-pointer-iteration-order)
 
 Buckets Cells::sort(std::span<const double> points) const {
   Buffer<Index> cell(points.size() / dimensions_);
