@@ -111,7 +111,7 @@ Stage denoise_stage() {
               lower_option(),
               upper_option(),
               regions_option(),
-              region_strength_option(),
+              region_strength_option(TypicalRegion::of_median_row),
               where_option(),
               {.name = "solver",
                .kind = Kind::choice,

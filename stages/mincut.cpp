@@ -37,7 +37,7 @@ Frame run(StageContext& context) {
   Frame& frame = context.input();
   const Where where(context);
   const double strength = settings.number("strength");
-  const RegionTerm regions(context, strength);
+  const RegionTerm regions(context, strength, TypicalRegion::mean);
   const Buffer<double> costs = cut_costs(context, regions.get());
   const CutResult result = solve(context, *frame.graph(), {costs, strength}, regions.get());
 
@@ -76,7 +76,7 @@ Stage mincut_stage() {
                .fallback = "1",
                .range = at_least(0)},
               regions_option(),
-              region_strength_option(),
+              region_strength_option(TypicalRegion::mean),
               {.name = "solver",
                .kind = Kind::choice,
                .help = "`auto` is `maxflow`, which is exact, or with `regions` it is `reflection`. "

@@ -526,8 +526,7 @@ def mincut(
         label is no region. It takes the solver `reflection`. By default none.
     region_strength : a number from 0, or auto
         Every two rows of a region are linked with this strength. `auto` is `strength` over the
-        size of the median row's region, so that such a region holds a row about as one edge
-        does.
+        size of the mean region, so that such a region holds a row about as one edge does.
     solver : one of auto, maxflow, pdhg, reflection
         `auto` is `maxflow`, which is exact, or with `regions` it is `reflection`. That and
         `pdhg` return the best level set of a total-variation problem.

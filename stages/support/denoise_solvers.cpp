@@ -146,7 +146,7 @@ Solution by_pdhg(StageContext& context, const DenoiseTask& task) {
 }
 
 Solution by_reflection(StageContext& context, const DenoiseTask& task) {
-  const RegionTerm regions(context, task.strength);
+  const RegionTerm regions(context, task.strength, TypicalRegion::of_median_row);
   const submodular::Stopping wanted = reflection_stopping(context);
   const auto plain = [&](std::span<const double> observed, double tolerance) {
     return submodular::denoise(task.graph, {observed, task.masses, task.strength}, regions.get(),

@@ -4,20 +4,21 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <numeric>
+
 namespace cloudcut {
 namespace {
 
-/// Half of the rows that have a region lie in one of at most this size. 1 if there are none.
-std::size_t typical_size(std::vector<std::size_t> sizes) {
-  std::sort(sizes.begin(), sizes.end());
-  std::size_t rows = 0;
-  for (const std::size_t size : sizes) rows += size;
-  std::size_t seen = 0;
-  for (const std::size_t size : sizes) {
-    seen += size;
-    if (2 * seen >= rows) return size;
-  }
-  return 1;
+/// 1 if there are no regions.
+double typical_size(std::span<std::size_t> sizes, TypicalRegion typical) {
+  if (sizes.empty()) return 1;
+  const double rows = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+  if (typical == TypicalRegion::mean) return rows / sizes.size();
+  std::ranges::sort(sizes);
+  std::size_t r = 0;
+  for (double seen = sizes[0]; 2 * seen < rows;) seen += sizes[++r];
+  return sizes[r];
 }
 
 }  // namespace
@@ -30,16 +31,17 @@ Option regions_option() {
               "empty label is no region. It takes the solver `reflection`. By default none."};
 }
 
-Option region_strength_option() {
-  return {.name = "region_strength",
-          .kind = Kind::number,
-          .help =
-              "Every two rows of a region are linked with this strength. `auto` is `strength` over "
-              "the size of the median row's region, so that such a region holds a row about as one "
-              "edge does.",
-          .fallback = "auto",
-          .words = {"auto"},
-          .range = at_least(0)};
+Option region_strength_option(TypicalRegion typical) {
+  return {
+      .name = "region_strength",
+      .kind = Kind::number,
+      .help = fmt::format(
+          "Every two rows of a region are linked with this strength. `auto` is `strength` over "
+          "the size of the {} region, so that such a region holds a row about as one edge does.",
+          typical == TypicalRegion::mean ? "mean" : "median row's"),
+      .fallback = "auto",
+      .words = {"auto"},
+      .range = at_least(0)};
 }
 
 bool takes_reflection(const Settings& settings) {
@@ -57,7 +59,7 @@ void check_regions(const Settings& settings) {
   }
 }
 
-RegionTerm::RegionTerm(StageContext& context, double strength) {
+RegionTerm::RegionTerm(StageContext& context, double strength, TypicalRegion typical) {
   if (!context.settings.has("regions")) return;
   const Frame& frame = context.input();
   const std::string name = context.settings.text("regions");
@@ -71,7 +73,7 @@ RegionTerm::RegionTerm(StageContext& context, double strength) {
   std::vector<std::size_t> sizes;
   for (const Buffer<Index>& rows : submodular::members_of(labels_)) sizes.push_back(rows.size());
   const std::optional<double> given = context.settings.optional_number("region_strength");
-  strength_ = given.value_or(strength / typical_size(sizes));
+  strength_ = given.value_or(strength / typical_size(sizes, typical));
   if (sizes.empty()) {
     context.monitor.warn(fmt::format("no two rows share a region in '{}'", name));
   } else if (!given && strength == 0) {

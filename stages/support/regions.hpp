@@ -7,8 +7,12 @@
 
 namespace cloudcut {
 
+/// The size by which `region_strength: auto` divides `strength`. Half of a cloud is often one
+/// region, the ground. Labels must agree in the others too, but values on it must not be flattened.
+enum class TypicalRegion { mean, of_median_row };
+
 Option regions_option();
-Option region_strength_option();
+Option region_strength_option(TypicalRegion typical);
 
 /// Whether `solver` asks for it, or is `auto` and there are regions.
 bool takes_reflection(const Settings& settings);
@@ -20,7 +24,7 @@ class RegionTerm {
  public:
   /// From the stage's first input, less the rows outside its graph. If there are `regions`, adds
   /// their number and `region_strength` to the summary.
-  RegionTerm(StageContext& context, double strength);
+  RegionTerm(StageContext& context, double strength, TypicalRegion typical);
 
   submodular::Regions get() const { return {labels_, strength_}; }
 

@@ -87,19 +87,24 @@ def test_reflection_finds_the_maximum_flow(cloudcut, network):
     assert summary["reflected"]["flow"] == summary["mincut"]["flow"]
 
 
-def test_probabilities_text_regions_and_the_automatic_strength(cloudcut, tmp_path):
+@pytest.mark.parametrize("path", ["in.csv", "in.npz"])
+def test_probabilities_text_regions_and_the_automatic_strengths(cloudcut, tmp_path, path):
     rows = ["0.9,roof", "0.45,roof", "1,roof", ",roof", "0.45,", "0.55,", "0,lawn", "0.55,lawn"]
     (tmp_path / "in.csv").write_text("\n".join(["p,part", *rows]) + "\n")
+    p, part = zip(*(row.split(",") for row in rows), strict=True)
+    np.savez(tmp_path / "in.npz", p=[float(text or "nan") for text in p], part=part)
     np.savez(tmp_path / "graph.npz", edges=np.zeros((0, 2), int))
     summary = cloudcut.run(
-        {"type": "read", "path": "in.csv"},
+        {"type": "read", "path": path},
         {"type": "read_graph", "path": "graph.npz"},
         {"type": "mincut", "column": "p", "evidence": "probability", "regions": "part"},
         SAVE,
-    )["mincut"]
+        {"type": "denoise", "input": "mincut", "column": "p", "strength": 1, "regions": "part"},
+    )
     assert np.load(tmp_path / "out.npz")["side"].tolist() == [1, 1, 1, 1, 0, 1, 0, 0]
-    assert (summary["regions"], summary["region_strength"]) == (2, 1 / 4)
-    assert summary["objective"] == pytest.approx(-np.log(9 * 1000))
+    assert (summary["mincut"]["regions"], summary["mincut"]["region_strength"]) == (2, 1 / 3)
+    assert summary["mincut"]["objective"] == pytest.approx(-np.log(9 * 1000))
+    assert summary["denoise"]["region_strength"] == 1 / 4
 
 
 def test_the_configs_beat_their_evidence(cloudcut, tmp_path, repository):
@@ -113,6 +118,19 @@ def test_the_configs_beat_their_evidence(cloudcut, tmp_path, repository):
     cloudcut("convert", "generate:scribbles", "photo.npz")
     side, photo = np.load(tmp_path / "object.npz")["label"], np.load(tmp_path / "photo.npz")
     assert np.mean(side == (photo["truth"] == 1)) > 0.99
+
+
+def test_reflection_goes_in_tiles_without_regions(cloudcut, tmp_path):
+    cut = {"type": "mincut", "column": "building", "evidence": "probability"}
+    cloudcut("convert", "generate:street_buildings,rows=4000", "in.npz")
+    cloudcut.run(*KNN, cut, SAVE)
+    stages = [*KNN, cut | {"solver": "reflection"}, SAVE | {"path": "tiled.npz"}]
+    (tmp_path / "p.yaml").write_text(
+        json.dumps({"tiles": {"size": 20, "halo": 10}, "stages": stages})
+    )
+    cloudcut("run", "p.yaml")
+    whole, tiled = (np.load(tmp_path / name)["side"] for name in ("out.npz", "tiled.npz"))
+    assert 0 < whole.sum() < len(whole) and np.array_equal(tiled, whole)
 
 
 def test_scribbles_keep_their_labels_against_any_strength(cloudcut, tmp_path):
