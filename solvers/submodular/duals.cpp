@@ -12,8 +12,11 @@ Duals::Duals(const Sum& sum, const Monitor& monitor)
     first_piece_.push_back(pieces_.size());
   }
   y_.resize(starts_.back());
-  parallel_for(y_.size(), [&](std::size_t i) { y_[i] = 0; });
-  parallel_for(total_.size(), [&](std::size_t v) { total_[v] = sum.costs()[v]; });
+  // A task for each array: threads that meet in a fresh huge page would each have it cleared.
+  parallel_tasks(block_count() + 1, [&](std::size_t j) {
+    if (j == block_count()) std::ranges::copy(sum.costs(), total_.begin());
+    std::fill(y_.begin() + starts_[first_piece(j)], y_.begin() + starts_[first_piece(j + 1)], 0.0);
+  });
 }
 
 void Duals::descend(std::size_t block) {

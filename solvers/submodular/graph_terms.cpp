@@ -79,22 +79,26 @@ std::optional<std::vector<Axis>> axes_of(const Graph& graph, double strength) {
 }
 
 Block lines_along(const Axis& axis) {
-  const auto join_lines = [&](std::size_t begin, std::size_t end) {
-    Buffer<Index> cells((end - begin) * axis.extent);
-    Buffer<double> capacities(cells.size());
-    std::size_t node = 0;
-    for (std::size_t line = begin; line < end; ++line) {
+  const std::size_t lines = block_count(kNodesPerPiece, axis.extent);
+  Block block(block_count(axis.line_count(), lines));
+  // One thread allocates, since a heap that grows holds up the page faults of the others.
+  std::vector<Buffer<double>> capacities(block.size());
+  for (std::size_t p = 0; p < block.size(); ++p) {
+    block[p].elements.resize(std::min(lines, axis.line_count() - p * lines) * axis.extent);
+    capacities[p].resize(block[p].elements.size());
+  }
+  parallel_tasks(block.size(), [&](std::size_t p) {
+    Buffer<Index>& cells = block[p].elements;
+    for (std::size_t line = p * lines, node = 0; node < cells.size(); ++line) {
       std::size_t cell = axis.start(line);
       for (std::size_t i = 0; i < axis.extent; ++i, ++node, cell += axis.stride) {
         cells[node] = cell;
-        capacities[node] = i == 0 ? 0 : axis.capacities[cell - axis.stride];
+        capacities[p][node] = i == 0 ? 0 : axis.capacities[cell - axis.stride];
       }
     }
-    return Piece{std::make_shared<TreeCut>(Buffer<Index>(), std::move(capacities)),
-                 std::move(cells)};
-  };
-  return parallel_map_blocks(axis.line_count(), join_lines,
-                             block_count(kNodesPerPiece, axis.extent));
+    block[p].function = std::make_shared<TreeCut>(Buffer<Index>(), std::move(capacities[p]));
+  });
+  return block;
 }
 
 /// Trees `first` to `last` as one, which is a chain if they all are.

@@ -9,6 +9,8 @@ namespace {
 
 /// The paper's gamma, for which any value below 2 converges. solve() keeps the paper's 1.
 constexpr double kRelaxation = 1.5;
+/// Few enough for a working set to stay in the caches of the threads that project it.
+constexpr std::size_t kElementsPerTask = 2048;
 
 /// The number of pieces that hold each element, or 1 if none does.
 Buffer<double> coverage(const Sum& sum) {
@@ -48,7 +50,8 @@ class Reflections : public Iteration {
     const double* s = duals_.total().data();
     double* x = estimate.data();
     duals_.project_block(0, [=](Index v) { return x[v] - s[v]; });
-    parallel_for(estimate.size(), [=, gamma = gamma_](std::size_t v) { x[v] -= gamma * s[v]; });
+    const auto average = [=, gamma = gamma_](std::size_t v) { x[v] -= gamma * s[v]; };
+    parallel_for(estimate.size(), average, kElementsPerTask);
     duals_.project_block(
         1, [=](Index v) { return x[v]; }, [=](Index v, double change) { x[v] -= change; });
   }
