@@ -3,6 +3,7 @@
 #include <cloudcut/solvers/submodular/gaps.hpp>
 #include <cloudcut/solvers/submodular/isotonic.hpp>
 
+#include <numeric>
 #include <utility>
 
 namespace cloudcut::submodular {
@@ -24,6 +25,16 @@ struct Terms {
     size += other.size;
   }
 };
+
+// Unlike a loop, transform_reduce need not wait for one addition before the next.
+double total_on(Set set, std::span<const double> y) {
+  return std::transform_reduce(y.begin(), y.end(), set.begin(), 0.0);
+}
+
+double total_size(std::span<const double> y) {
+  return std::transform_reduce(y.begin(), y.end(), 0.0, std::plus(),
+                               [](double term) { return std::abs(term); });
+}
 
 /// Of c and of the blocks' total, added up over the elements.
 double size_of_terms(const Duals& duals) {
@@ -54,14 +65,8 @@ LevelSet set_above(const Duals& duals, std::span<const double> estimate, double 
     const Buffer<std::uint8_t> set = duals.piece(p).gather<std::uint8_t>(level.set);
     if (std::find(set.begin(), set.end(), 1) == set.end()) return Terms{};
     const std::span<const double> y = duals.y(p);
-    double held = 0;
-    double own_size = 0;
-    for (std::size_t i = 0; i < y.size(); ++i) {
-      held += set[i] * y[i];
-      own_size += std::abs(y[i]);
-    }
     const double value = duals.piece(p).function->value(set);
-    const Terms terms{value, value - held, own_size};
+    const Terms terms{value, value - total_on(set, y), total_size(y)};
     if (terms.excess < -kViolation * (size + terms.size)) {
       throw DataError("a function of the sum is not submodular, or its projection is wrong");
     }
