@@ -30,10 +30,21 @@ Buffer<double> costs_by_row(const Frame& frame, const std::string& name, const C
   return costs;
 }
 
+Location place_of(const Frame& frame, const std::string& name, std::size_t row) {
+  return {frame.metadata().path, fmt::format("column '{}', row {}", name, row + 1)};
+}
+
+Buffer<double> finite_costs(const Frame& frame, const std::string& name) {
+  return costs_by_row(frame, name, [&](double cost, std::size_t row) {
+    if (std::isfinite(cost)) return cost;
+    throw DataError(place_of(frame, name, row), fmt::format("the cost {} is not finite", cost));
+  });
+}
+
 Buffer<double> log_odds(const Frame& frame, const std::string& name) {
   return costs_by_row(frame, name, [&](double p, std::size_t row) {
     if (p < 0 || p > 1) {
-      throw DataError({frame.metadata().path, fmt::format("column '{}', row {}", name, row + 1)},
+      throw DataError(place_of(frame, name, row),
                       fmt::format("{} is no probability, which lies between 0 and 1", p));
     }
     return std::log(std::max(1 - p, kLeastProbability) / std::max(p, kLeastProbability));
@@ -86,8 +97,8 @@ Buffer<double> cut_costs(StageContext& context, const submodular::Regions& regio
   const std::string name = context.settings.text("column");
   const std::string evidence = context.settings.text("evidence");
   if (evidence == "scribbles") return scribble_costs(context, name, regions);
-  if (evidence == "probability") return log_odds(context.input(), name);
-  return costs_by_row(context.input(), name, [](double cost, std::size_t) { return cost; });
+  return evidence == "probability" ? log_odds(context.input(), name)
+                                   : finite_costs(context.input(), name);
 }
 
 }  // namespace cloudcut

@@ -20,6 +20,7 @@ def cloud(cloudcut, tmp_path):
     columns = dict(zip("xyz", random.uniform(size=(3, ROWS)), strict=True))
     columns["cost"] = random.normal(size=ROWS) + 4 * (columns["x"] - 0.5)
     columns["cost"][:4] = np.nan
+    columns["wild"] = np.where(np.arange(ROWS) == 4, np.inf, 0)
     columns["mass"] = random.uniform(0.5, 2, ROWS)
     columns["part"] = np.where(np.arange(ROWS) % 9 == 0, -1, (6 * columns["x"]).astype(int) * 7)
     np.savez(tmp_path / "in.npz", **columns)
@@ -157,6 +158,7 @@ def test_scribbles_keep_their_labels_against_any_strength(cloudcut, tmp_path):
         ({"type": "mincut", "regions": "mass"}, 1, "row 1"),
         ({"type": "mincut", "regions": "prat"}, 1, "part"),
         ({"type": "mincut", "regions": "part", "region_strength": 1e307}, 1, "too large"),
+        ({"type": "mincut", "column": "wild"}, 1, "in.npz, column 'wild', row 5: the cost inf"),
         ({"type": "mincut", "evidence": "probability"}, 1, "is no probability"),
         ({"type": "mincut", "column": "part", "evidence": "scribbles"}, 1, "1 on the object"),
     ],
