@@ -1,7 +1,8 @@
 // For submodular.py: runs one method on the cut of an image, and prints its iterations, objective,
 // relative discrete gap and seconds. The arguments are the problem, the method, the limit on
-// iterations, the number of threads, and for a baseline its step or smoothing. The problem is raw
-// doubles: height, width, region strength, costs, region labels, and the capacities of grid_graph.
+// iterations, the number of threads, and the tolerance or a baseline's step or smoothing. The
+// problem is raw doubles: height, width, region strength, costs, region labels, and the capacities
+// of grid_graph.
 
 #include "submodular_baselines.hpp"
 #include <cloudcut/graph/grid.hpp>
@@ -46,7 +47,7 @@ Certificate run(const Sum& sum, const std::string& name, std::size_t limit, doub
       {"cyclic_descent", Method::cyclic_descent},
       {"parallel_descent", Method::parallel_descent},
       {"accelerated_gradient", Method::accelerated_gradient}};
-  const Stopping stopping{.max_iterations = limit};
+  const Stopping stopping{parameter, limit};
   if (name == "working_sets") return minimize(sum, stopping).certificate;
   if (methods.contains(name)) {
     return solve(sum, {methods.at(name), Goal::discrete, stopping}).discrete.certificate;

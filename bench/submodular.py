@@ -20,8 +20,9 @@ from max_flow import pymaxflow
 from numpy.typing import NDArray
 
 STRENGTH = 5
-LIMIT = 300
-REPEATS = 5
+LIMIT = 2000
+BASELINE_LIMIT = 500
+REPEATS = 15
 METHODS = {
     "DR": "douglas_rachford",
     "DR, product": "product_douglas_rachford",
@@ -57,16 +58,16 @@ def solver() -> Path:
 class Photo:
     """The cut of max_flow.py, as stages and as a file for bench_submodular."""
 
-    def __init__(self, name: str, folder: Path, step: int = 1) -> None:
-        self.name, self.folder = name, folder
+    def __init__(self, name: str, folder: Path, step: int = 1, strength: float = STRENGTH) -> None:
+        self.name, self.folder, self.strength = name, folder, strength
         self.stages = image_cut(name, folder, step)
         run_stages(*self.stages, {"type": "write_graph", "path": folder / "graph.npz"})
         self.costs = np.load(folder / "cut.npz")["cost"]
         self.set_regions(np.full(len(self.costs), -1), 0)
-        self.least: float | None = pymaxflow(folder, STRENGTH)[2]
+        self.least: float | None = pymaxflow(folder, strength)[2]
 
     def set_regions(self, labels: NDArray[Any], strength: float) -> None:
-        capacities = STRENGTH * np.load(self.folder / "graph.npz")["weights"]
+        capacities = self.strength * np.load(self.folder / "graph.npz")["weights"]
         parts = [self.stages[1]["shape"], [strength], self.costs, labels, capacities]
         np.concatenate(parts, dtype=float).tofile(self.folder / "problem")
         self.least = None
@@ -77,7 +78,8 @@ class Photo:
             sys.exit(f"{self.name}: one minimum is {objective} and another {self.least}")
 
     def run(self, method: str, threads: int = THREADS, parameter: float = 0) -> Run:
-        words = output_of(solver(), self.folder / "problem", method, LIMIT, threads, parameter)
+        limit = BASELINE_LIMIT if method in BASELINES else LIMIT
+        words = output_of(solver(), self.folder / "problem", method, limit, threads, parameter)
         run = Run(*map(float, words.split()))
         if run.gap == 0:
             self.check(run.objective)
@@ -89,7 +91,7 @@ class Photo:
             "type": "segment",
             "columns": ["red", "green", "blue", "x", "y"],
             "column_weights": [1, 1, 1, 4, 4],
-            "strength": np.geomspace(10_000, 150_000, 30).tolist(),
+            "strength": np.geomspace(10_000, 400_000, 80).tolist(),
             "min_size": 50,
         }
         path = self.folder / "segments.npz"
@@ -107,25 +109,48 @@ def outcome(run: Run) -> str:
 def times(folder: Path) -> None:
     """Ours is the whole stage, so it includes building the chains from the list of edges."""
 
-    def row(name: str) -> list[object]:
-        photo = Photo(name, folder)
-        cut = {"type": "mincut", "solver": "reflection", "strength": STRENGTH}
-        runs = []
-        for _ in range(REPEATS):
-            ours = [
-                stage(run_stages(*photo.stages, cut, threads=threads), "mincut")
-                for threads in (1, THREADS)
-            ]
-            photo.check(ours[0]["objective"])
-            runs.append([*pymaxflow(folder, STRENGTH)[:2], *(run["seconds"] for run in ours)])
-        whole, flow, one, many = np.min(runs, axis=0)
-        plain = [photo.run("douglas_rachford", threads).seconds for threads in (1, THREADS)]
-        ratios = [one / whole, one / flow, one / many]
-        return [name, whole, flow, one, many, *ratios, plain[0] / whole, plain[0] / plain[1]]
+    def ours(photo: Photo, threads: int, method: str = "reflection") -> float:
+        cut = {"type": "mincut", "solver": method, "strength": STRENGTH}
+        keys = stage(run_stages(*photo.stages, cut, threads=threads), "mincut")
+        photo.check(keys["objective"])
+        return float(keys["seconds"])
 
-    header = ["photo", "PyMaxflow, s", "its flow alone", "ours, 1 thread", f"{THREADS} threads"]
-    ratios = ["1 thread / PyMaxflow", "/ its flow alone", "speed-up"]
-    print_table([*header, *ratios, "plain DR / PyMaxflow", "its speed-up"], map(row, PHOTOS))
+    def once(photo: Photo, with_plain: bool) -> list[float]:
+        stages = [ours(photo, 1, "maxflow"), ours(photo, 1), ours(photo, THREADS)]
+        plain = [
+            photo.run("douglas_rachford", threads).seconds if with_plain else np.inf
+            for threads in (1, THREADS)
+        ]
+        return [*pymaxflow(photo.folder, STRENGTH)[:2], *stages, *plain]
+
+    def row(name: str, seconds: NDArray[np.float64]) -> list[object]:
+        whole, flow, _, one, many, plain_one, plain_many = seconds
+        ratios = [one / whole, one / flow, one / many, plain_one / whole, plain_one / plain_many]
+        return [name, *seconds[:5], *ratios]
+
+    # The photos take turns, so that a busy spell of the machine cannot hit all runs of one.
+    photos = [Photo(name, Path(tempfile.mkdtemp(dir=folder))) for name in PHOTOS]
+    runs = [[once(photo, turn % 5 == 0) for photo in photos] for turn in range(REPEATS)]
+    header = ["photo", "PyMaxflow, s", "its flow alone", "`maxflow`", "`reflection`"]
+    ratios = ["`reflection` / PyMaxflow", "/ its flow alone", "speed-up"]
+    plain = ["plain DR / PyMaxflow", "its speed-up"]
+    rows = map(row, PHOTOS, np.min(runs, axis=0))
+    print_table([*header, f"on {THREADS} threads", *ratios, *plain], rows)
+
+
+def strengths(folder: Path) -> None:
+    """Plain Douglas-Rachford, at each strength and tolerance."""
+    cases = [(0.1, 0), (0.5, 0), (STRENGTH, 1e-2), (STRENGTH, 1e-4)]
+
+    def row(name: str) -> list[object]:
+        runs = (
+            Photo(name, folder, 1, strength).run("douglas_rachford", parameter=tolerance)
+            for strength, tolerance in cases
+        )
+        return [name, *(f"{run.iterations:.0f}" for run in runs)]
+
+    header = [f"strength {strength}, gap {tolerance}" for strength, tolerance in cases]
+    print_table(["photo", *header], map(row, PHOTOS))
 
 
 def iterations(folder: Path) -> None:
@@ -141,7 +166,7 @@ def iterations(folder: Path) -> None:
             yield row(photo, 0)
             for labels in photo.superpixels(200, 500):
                 sizes = np.bincount(labels)
-                photo.set_regions(labels, STRENGTH / np.median(sizes[labels]))
+                photo.set_regions(labels, STRENGTH / sizes.mean())
                 yield row(photo, len(sizes))
 
     print_table(["photo", "regions", "minimum", *METHODS], rows())
@@ -170,7 +195,7 @@ def buildings(folder: Path) -> None:
         "p > 0.5": {"strength": 0},
         "edges": {"strength": 1},
         "regions at auto": {"strength": 1, "regions": "segment"},
-        "at 0.01": {"strength": 1, "regions": "segment", "region_strength": 0.01},
+        "at 0.001": {"strength": 1, "regions": "segment", "region_strength": 0.001},
         "at 0.1": {"strength": 1, "regions": "segment", "region_strength": 0.1},
         "at 1": {"strength": 1, "regions": "segment", "region_strength": 1},
     }
@@ -202,8 +227,33 @@ def buildings(folder: Path) -> None:
     print_table(["cloud", "points", "segments", *terms], map(row, CLOUDS))
 
 
+def clouds(_: Path) -> None:
+    """Seconds, and in brackets iterations, on the 8-NN graph."""
+    cut = {"type": "mincut", "column": "building", "evidence": "probability"}
+    denoise = {"type": "denoise", "strength": 0.2, "output": "clean"}
+    ways: list[dict[str, str]] = [{}, {"solver": "reflection"}, {"regions": "segment"}]
+
+    def row(name: str) -> list[object]:
+        summary = run_stages(
+            {"type": "read", "path": data_path(f"lidar/probas/{name}_proba.laz")},
+            {"type": "knn"},
+            {"type": "segment"},
+            *(problem | way for problem in (cut, denoise) for way in ways),
+        )
+        solves = summary["stages"][3:]
+        for exact, found in (solves[:2], solves[3:5]):
+            if not np.isclose(found["objective"], exact["objective"], rtol=found["gap"] + 1e-10):
+                sys.exit(f"{name}: reflection ends at {found} and the exact solver at {exact}")
+        return [name, *(f"{keys['seconds']:.3f} ({keys['iterations']})" for keys in solves)]
+
+    others = ["`reflection`", "with regions"]
+    header = ["cloud", "`mincut`: `maxflow`", *others, "`denoise`: `cut_pursuit`", *others]
+    print_table(header, map(row, CLOUDS))
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in (times, iterations, baselines, buildings)}
+    every = (times, iterations, strengths, baselines, buildings, clouds)
+    tables = {table.__name__: table for table in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(tables), help=", ".join(tables))
     with tempfile.TemporaryDirectory() as folder:
