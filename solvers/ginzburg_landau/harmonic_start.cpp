@@ -86,7 +86,7 @@ std::vector<double> sums_over(std::size_t rows, std::size_t size, const Add& add
 }
 
 Rules stretching_rules(const Phases& phases, std::span<const float> field,
-                       std::span<const std::int32_t> labels) {
+                       std::span<const std::int32_t> labels, std::span<const double> label_counts) {
   const std::size_t classes = phases.classes();
   const auto add_moments = [&](std::size_t begin, std::size_t end, double* sums) {
     for (std::size_t row = begin; row < end; ++row) {
@@ -113,12 +113,7 @@ Rules stretching_rules(const Phases& phases, std::span<const float> field,
     full_sum += full[k];
   }
 
-  std::vector<double> label_counts(classes);
-  for (const std::int32_t label : labels) {
-    if (label >= 0) ++label_counts[label];
-  }
-  const double labelled = std::accumulate(label_counts.begin(), label_counts.end(), 0.0);
-
+  const double labelled = std::reduce(label_counts.begin(), label_counts.end());
   Rules rules{{}, {}, std::sqrt(variance_sum / full_sum)};
   for (std::size_t k = 0; k < classes; ++k) {
     // All classes alike; each to its own full variance; and as if every label were a source of the
@@ -185,12 +180,18 @@ struct Choice {
 
 /// Compares each cut with what classes of those volumes would cut at random. The mean of that ratio
 /// over the classes objects to a class that has shrunk to its labels. The ratio of the totals
-/// objects to a small class that has spread into a large one. Any blob has a good cut through its
-/// middle, so the more rows a rule moves from the plain extension, and the more contrast that had,
-/// the better it must cut.
-Choice best_rule(std::span<const double> sums, std::size_t classes, double contrast) {
+/// objects to a small class that has spread into a large one.
+///
+/// Any blob has a good cut through its middle, so a rule pays for leaving the plain extension: for
+/// the rows that it moves, the more the more contrast there was, and for each standard error by
+/// which its classes' shares lie farther from those of the labels.
+Choice best_rule(std::span<const double> sums, std::span<const double> label_counts,
+                 double contrast) {
+  const std::size_t classes = label_counts.size();
+  const double labelled = std::reduce(label_counts.begin(), label_counts.end());
   std::array<double, kRules> costs{};
   std::array<double, kRules> overlaps{};
+  std::array<double, kRules> errors{};
   for (std::size_t rule = 0; rule < kRules; ++rule) {
     const auto of_class = [&](std::size_t k) { return &sums[kMeasures * (k * kRules + rule)]; };
     double volume = 0;
@@ -200,15 +201,17 @@ Choice best_rule(std::span<const double> sums, std::size_t classes, double contr
     double ratios = 0;
     double moved = 0;
     for (std::size_t k = 0; k < classes; ++k) {
-      const double expected = of_class(k)[0] * (1 - of_class(k)[0] / volume);
+      const double share = of_class(k)[0] / volume;
+      const double expected = of_class(k)[0] * (1 - share);
       cuts += of_class(k)[1];
       expected_cuts += expected;
       ratios += expected > 0 ? of_class(k)[1] / expected : 0;
       moved += of_class(k)[2] / volume;
+      errors[rule] += std::abs(share - label_counts[k] / labelled) * std::sqrt(labelled);
     }
     overlaps[rule] = expected_cuts > 0 ? cuts / expected_cuts : 0;
-    costs[rule] = std::cbrt(ratios * overlaps[rule] * overlaps[rule]) *
-                  std::exp(kReluctance * contrast * moved);
+    costs[rule] = std::log(ratios * overlaps[rule] * overlaps[rule]) / 3 +
+                  kReluctance * contrast * moved + std::max(0.0, errors[rule] - errors[0]);
   }
   const std::size_t rule = std::ranges::min_element(costs) - costs.begin();
   return {rule, overlaps[rule]};
@@ -232,7 +235,11 @@ Start harmonic_start(const Engine& engine, const SlicedMatrix& matrix, const Pha
                      std::span<const std::int32_t> labels, const Monitor& monitor) {
   const std::size_t rows = matrix.rows();
   const Buffer<float> field = harmonic_extension(engine, matrix, phases, labels, monitor);
-  const Rules rules = stretching_rules(phases, field, labels.first(rows));
+  std::vector<double> label_counts(phases.classes());
+  for (const std::int32_t label : labels) {
+    if (label >= 0) ++label_counts[label];
+  }
+  const Rules rules = stretching_rules(phases, field, labels.first(rows), label_counts);
 
   Buffer<float> choices(rows * kRules);
   const auto classify_block = [&](std::size_t begin, std::size_t end) {
@@ -243,8 +250,8 @@ Start harmonic_start(const Engine& engine, const SlicedMatrix& matrix, const Pha
     measure(matrix, choices.data(), begin, end, sums);
   };
   const Choice choice =
-      best_rule(sums_over(rows, kMeasures * phases.classes() * kRules, measure_block),
-                phases.classes(), rules.contrast);
+      best_rule(sums_over(rows, kMeasures * phases.classes() * kRules, measure_block), label_counts,
+                rules.contrast);
 
   Start start{Buffer<std::int32_t>(rows), Buffer<float>(rows), choice.overlap};
   const auto take = [&](std::size_t row) -> double {
