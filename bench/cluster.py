@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from importlib.metadata import distribution
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ def digits(folder: Path) -> Iterator[list[str]]:
 
 def shapes(dataset: str) -> list[str]:
     """Each seed makes new points, and so new labels."""
-    steps = {
+    steps: dict[str, dict[str, Any]] = {
         "pdca": {},
         "nystrom": {"solver": "nystrom"},
         "no_labels": {"clusters": 2},
