@@ -85,8 +85,23 @@ Fit fit_of(const Sample& sample, TableFormat format) {
   // Blanks are also padding and part of texts, so they must prove themselves.
   const bool delimited = format == TableFormat::csv || format == TableFormat::tsv;
   const bool numeric = 2 * numbers > regular * sample.columns || (all_alike && numbers > regular);
+  // One line, such as the header "band 1,band 2", is too little to overrule the extension.
+  if (delimited && sample.records.size() == 1) {
+    const Record& line = sample.records[0];
+    if (std::ranges::count(line.begin, line.next, format == TableFormat::csv ? ',' : '\t') > 0)
+      return {};
+  }
   if (2 * punctuated > regular || (delimited && !numeric)) return {};
   return {all_alike, digits, false};
+}
+
+/// As there are after splitting inside a quoted cell.
+bool has_stray_quotes(const Sample& sample) {
+  return std::ranges::any_of(sample.records, [](const Record& record) {
+    return std::ranges::any_of(record.cells, [](Cell cell) {
+      return !cell.quoted && cell.text.find('"') != std::string_view::npos;
+    });
+  });
 }
 
 /// In the order that breaks ties.
@@ -145,6 +160,8 @@ Sample take_sample(const Source& source, const char* from, TableFormat format, c
   Fit best_fit = fit_of(best, format);
   for (const char candidate : candidates.substr(1)) {
     Sample sample = sample_with(source, from, candidate);
+    const bool best_is_regular = std::get<0>(best_fit);
+    if (best_is_regular && has_stray_quotes(sample) && !has_stray_quotes(best)) continue;
     if (const Fit fit = fit_of(sample, format); sample.columns > 1 && fit > best_fit) {
       best = std::move(sample);
       best_fit = fit;

@@ -21,6 +21,10 @@ bool names_x(const Record& record) {
                              [](Cell cell) { return equal_ignoring_case(cell.text, "x"); });
 }
 
+bool has_bare_cell(const Record& record) {
+  return !std::ranges::all_of(record.cells, &Cell::quoted);
+}
+
 /// Tells the title, header, units and row count at the top of a sample from its rows.
 class HeadReader {
  public:
@@ -38,6 +42,11 @@ class HeadReader {
     const std::optional<std::size_t> header = find_header();
     if (!has_header) {
       if (header && !is_quoted_apart(*header)) check_numbers_in_header(records_[*header]);
+      if (!header && records_.size() == 1 && !has_bare_cell(records_[0])) {
+        source_.warn(records_[0].begin,
+                     "the only line is in quotes, and is read as a row; set `header` to true if it "
+                     "holds names");
+      }
       header ? take_header(*header, true) : start_bare_rows(false);
     } else if (!*has_header) {
       start_rows(first);
@@ -101,9 +110,11 @@ class HeadReader {
     for (std::size_t r = 0; r < records_.size(); ++r) {
       const Record& record = records_[r];
       if (!is_header_wide(record)) continue;
-      // The quotes mark numbers as names, whatever stray words the rows below may hold.
-      if (r == 0 && record.count(Content::number) > 0 && is_quoted_apart(r)) return r;
-      if (!has_numbers() && 2 * record.count(Content::word) >= record.size()) return r;
+      // The quotes mark numbers and dashes as names, whatever stray words the rows below may hold.
+      if (r == 0 && record.count(Content::word) < record.size() && is_quoted_apart(r)) return r;
+      if (!has_numbers() &&
+          (2 * record.count(Content::word) >= record.size() || (r == 0 && !has_bare_cell(record))))
+        return r;
       if (words_over_numbers(record) == 0) {
         if (!best && heads_an_index(r)) return r;
         if (record.count(Content::number) == 0) continue;
@@ -119,13 +130,16 @@ class HeadReader {
     return best;
   }
 
-  /// R and our writer quote names that are numbers, and not the numbers below them.
+  /// R and our writer quote names that are numbers, and not the numbers below them. With no row
+  /// below, a word among them must tell them from a row in quotes.
   bool is_quoted_apart(std::size_t r) const {
     const auto quoted = [](Cell cell) {
       return cell.quoted && cell.text.find(',') == std::string_view::npos;
     };
+    if (records_.size() == 1)
+      return !has_bare_cell(records_[0]) && records_[0].count(Content::word) > 0;
     return std::ranges::all_of(records_[r].cells, quoted) &&
-           std::ranges::any_of(records_.back().cells, [](Cell cell) { return !cell.quoted; });
+           std::ranges::any_of(std::span(records_).subspan(r + 1), has_bare_cell);
   }
 
   /// pandas and R number the rows in a first column with no name, from 0 and from 1.

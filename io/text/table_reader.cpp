@@ -68,8 +68,9 @@ std::vector<bool> asked_as_text(const std::vector<std::string>& names, const Sou
 }
 
 /// A separator at the end of every line leaves a column with no name and no values.
-void drop_trailing_blanks(std::vector<RawColumn>& columns) {
+void drop_trailing_blanks(std::vector<RawColumn>& columns, const Layout& layout) {
   while (columns.size() > 1 && columns.back().name == numbered_name(columns.size() - 1)) {
+    if (!layout.names.empty() && !layout.names[columns.size() - 1].empty()) return;
     const RawColumn& last = columns.back();
     const auto is_nan = [](double value) { return std::isnan(value); };
     if (last.traits != kMissing || !std::ranges::all_of(last.numbers, is_nan)) return;
@@ -107,7 +108,7 @@ std::vector<NamedColumn> read_columns(const Source& source, TableFormat format,
   const Rows rows(source, layout);
   if (rows.size() == 0) source.warn(nullptr, "the table has no rows");
   rows.parse(raw);
-  drop_trailing_blanks(raw);
+  drop_trailing_blanks(raw, layout);
   if (layout.names.empty() && options.names.empty()) name_as_points(raw, format, source);
   // Whole coordinates are no less continuous, and zeros before them are mere padding.
   for (RawColumn* axis : numeric_group(raw, {"x", "y", "z"})) axis->traits |= kReal;

@@ -92,10 +92,32 @@ void write_seeds() {
     write_frame(seed_frame(variety), path(variety));
 }
 
-/// No guess at a table's layout is right on every input, so a rewrite is read with it settled.
+bool is_table(const Frame& frame) {
+  const std::string& format = frame.metadata().format;
+  return format == "csv" || format == "tsv" || format == "txt";
+}
+
+/// No guess at a table's layout is right on every input. But one that misreads a table of our own
+/// writing must say that it is in doubt, by an error or a warning.
+void check_guess(const Frame& written) {
+  struct Doubt final : Observer {
+    void on_warning(std::string_view /*message*/) override { is_voiced = true; }
+    bool is_voiced = false;
+  } doubt;
+  Frame guessed;
+  try {
+    guessed = read_frame(target().output, {.monitor = Monitor(doubt)});
+  } catch (const Error&) {
+    return;
+  }
+  if (doubt.is_voiced) return;
+  if (guessed.rows() != written.rows()) fail("the guess silently changed the row count");
+  if (guessed.names() != written.names()) fail("the guess silently changed the names");
+}
+
+/// Gives the table plain names, and returns options that leave nothing to guess.
 ReadOptions settle_table(Frame& frame) {
   const std::string format = frame.metadata().format;
-  if (format != "csv" && format != "tsv" && format != "txt") return {};
   const char separator = format == "csv" ? ',' : format == "tsv" ? '\t' : ' ';
   ReadOptions options{.table = {.separator = separator, .decimal = '.', .header = true}};
   Frame renamed(frame.rows());
@@ -115,8 +137,12 @@ void exercise() {
     if (target().is_graph()) return void(read_graph(target().input));
     frame = read_frame(target().input);
     if (frame.rows() > kMostRowsRewritten) return;
-    options = settle_table(frame);
     write_frame(frame, target().output);
+    if (is_table(frame)) {
+      check_guess(frame);
+      options = settle_table(frame);
+      write_frame(frame, target().output);
+    }
   } catch (const Error&) {
     return;
   }

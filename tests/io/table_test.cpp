@@ -311,6 +311,26 @@ TEST_F(Table, EachFormatIsWrittenAsItsUsersExpect) {
   EXPECT_TRUE(mentions(last_warning(), {"PTS", "'v'", "coordinate reference system"}));
 }
 
+TEST_F(Table, OurOwnHeadersAreFoundAgain) {
+  const std::vector<std::pair<Names, Numbers>> tables = {{{"name", "2019"}, {}},
+                                                         {{"1 2 3a", "4 5 6"}, {}},
+                                                         {{"-"}, {1, 2}},
+                                                         {{"a", "column_2"}, {NAN, NAN}}};
+  for (const auto& [names, values] : tables) {
+    Frame frame(values.size());
+    for (const std::string& name : names) {
+      frame.add(name, Column(Buffer<double>(values.begin(), values.end())));
+    }
+    const Frame back = read(written(frame, "own.csv"));
+    EXPECT_EQ(back.names(), names);
+    EXPECT_EQ(back.rows(), values.size());
+  }
+  EXPECT_EQ(read("\"2019\"\n\"New York\"\n").names(), Names{"2019"});
+  EXPECT_EQ(read("id,\"a;10;b\"\nA,\"c;20;d\"\n").names(), (Names{"id", "a;10;b"}));
+  EXPECT_EQ(read("\"1\",\"2\"\n").rows(), 1);
+  EXPECT_TRUE(mentions(last_warning(), {"only line", "`header`"}));
+}
+
 TEST_F(Table, Cancels) {
   heard.cancel = true;
   EXPECT_THROW(read("a\n1\n"), Cancelled);
