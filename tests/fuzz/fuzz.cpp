@@ -97,6 +97,17 @@ bool is_table(const Frame& frame) {
   return format == "csv" || format == "tsv" || format == "txt";
 }
 
+/// Texts that are all digits read back as numbers, which may then join into a vector column.
+std::vector<std::string> headings_of(const Frame& frame) {
+  std::vector<std::string> headings;
+  for (const auto& [name, column] : frame.columns()) {
+    for (std::size_t i = 0; i < column.width(); ++i) {
+      headings.push_back(column.width() == 1 ? name : name + '[' + std::to_string(i) + ']');
+    }
+  }
+  return headings;
+}
+
 /// No guess at a table's layout is right on every input. But one that misreads a table of our own
 /// writing must say that it is in doubt, by an error or a warning.
 void check_guess(const Frame& written) {
@@ -112,7 +123,7 @@ void check_guess(const Frame& written) {
   }
   if (doubt.is_voiced) return;
   if (guessed.rows() != written.rows()) fail("the guess silently changed the row count");
-  if (guessed.names() != written.names()) fail("the guess silently changed the names");
+  if (headings_of(guessed) != headings_of(written)) fail("the guess silently changed the names");
 }
 
 /// Gives the table plain names, and returns options that leave nothing to guess.
