@@ -32,7 +32,7 @@ double number_at(const Column& column, std::size_t index) {
 }
 
 std::optional<Layer> colour_layer(const Frame& frame) {
-  const Layer layer{"colour", Meaning::colours, {"red", "green", "blue"}};
+  Layer layer{"colour", Meaning::colours, {"red", "green", "blue"}};
   for (const std::string& name : layer.columns) {
     if (frame.find(name) == nullptr) return {};
   }

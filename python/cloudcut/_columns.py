@@ -47,7 +47,7 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def to_array(name: str, values: ArrayLike) -> NDArray[Any]:
+def to_array(name: str, values: object) -> NDArray[Any]:
     """What is masked, None or otherwise missing among numbers becomes NaN."""
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         is_number = values.dtype.kind in "biuf"

@@ -89,7 +89,7 @@ def segment(values: ArrayLike | Columns, graph: Graph, **options: Any) -> Result
     The result's `values` has each row's segment, and a last axis of levels for several strengths.
     """
     data = dict(Frame(values)) if has_names(values) else {"values": to_array("values", values)}
-    if np.size(options.get("column_weights")) > len(data) == 1:
+    if np.size(options.get("column_weights", ())) > len(data) == 1:
         (whole,) = data.values()
         if whole.ndim > 1:
             data = {f"values[{i}]": whole[..., i] for i in range(whole.shape[-1])}
