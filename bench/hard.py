@@ -32,7 +32,7 @@ def per_point(source: Path, strength: str, folder: Path) -> float:
 
 def rows(folder: Path) -> Iterator[list[object]]:
     real = data_path("lidar/ign_rural_698k.laz")
-    usual = [per_point(real, strength, folder) for strength in STRENGTHS]
+    usual = [min(per_point(real, strength, folder) for _ in range(3)) for strength in STRENGTHS]
     yield [real.stem, *usual]
     for name, xyz, values in inputs():
         source = folder / "hard.npz"
