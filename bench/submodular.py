@@ -32,7 +32,7 @@ METHODS = {
     "DR, working sets": "working_sets",
 }
 # The steps or smoothings that each baseline may choose from.
-BASELINES = {
+BASELINES: dict[str, list[float]] = {
     "primal_subgradient": [0.03, 0.1, 0.3],
     "dual_subgradient": [1, 3, 10],
     "dual_polyak": [0.5, 1, 1.5],

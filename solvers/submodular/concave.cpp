@@ -10,7 +10,7 @@ namespace cloudcut::submodular {
 namespace {
 
 /// How far, relative to its values, a function may bend the wrong way by rounding.
-constexpr double kRounding = 1e-12;
+constexpr double kBendRounding = 1e-12;
 
 /// The base polytope is the hull of all the orderings of the gains h(k + 1) - h(k). In a large
 /// region the gains dwarf their sum, so whatever spans several of them is taken from h itself.
@@ -106,7 +106,7 @@ Function concave(std::span<const double> h) {
   for (std::size_t k = 0; k + 1 < h.size(); ++k) {
     const double gain = h[k + 1] - h[k];
     if (!std::isfinite(gain)) throw DataError(fmt::format("h({}) is not finite", k + 1));
-    if (k > 0 && gain - (h[k] - h[k - 1]) > kRounding * (std::abs(h[k]) + std::abs(gain))) {
+    if (k > 0 && gain - (h[k] - h[k - 1]) > kBendRounding * (std::abs(h[k]) + std::abs(gain))) {
       throw DataError(
           fmt::format("h is not concave at {}: it runs {}, {}, {}", k, h[k - 1], h[k], h[k + 1]));
     }

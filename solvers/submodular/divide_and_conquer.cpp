@@ -32,10 +32,11 @@ double level_of(const Separable& h, std::span<const Index> elements, double tota
   double high = 1;
   while (is_above(low)) low *= 2;
   while (!is_above(high)) high *= 2;
-  for (double t = std::midpoint(low, high); low < t && t < high; t = std::midpoint(low, high)) {
+  while (true) {
+    const double t = std::midpoint(low, high);
+    if (t == low || t == high) return low;
     (is_above(t) ? high : low) = t;
   }
-  return low;
 }
 
 }  // namespace

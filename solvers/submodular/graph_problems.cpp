@@ -15,7 +15,7 @@ namespace {
 /// Costs this many times the mean capacity start to drown the flows in rounding.
 constexpr double kLargeCost = 1e3;
 /// A change of this share of the observations' range is rounding.
-constexpr double kRounding = 1e-14;
+constexpr double kUnmoved = 1e-14;
 
 void validate(const Graph& graph, const Regions& regions) {
   if (!regions.labels.empty() && regions.labels.size() != graph.vertex_count()) {
@@ -175,7 +175,7 @@ DenoiseResult denoise(const Graph& graph, const DenoiseProblem& problem, const R
   result.components = connected_components(graph, is_flat).count -
                       std::count_if(x.begin(), x.end(), [](double v) { return std::isnan(v); });
   // A value that has not moved gets its observation back to the last bit.
-  const double unmoved = kRounding * (quadratic.high - quadratic.low);
+  const double unmoved = kUnmoved * (quadratic.high - quadratic.low);
   parallel_for(count, [&](std::size_t v) {
     const double y = problem.observed[v];
     x[v] = std::abs(x[v] - (y - centre)) <= unmoved ? y : x[v] + centre;

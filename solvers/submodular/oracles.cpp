@@ -16,9 +16,9 @@ namespace cloudcut::submodular {
 namespace {
 
 /// How far, relative to its largest value, a table may miss submodularity by rounding.
-constexpr double kRounding = 1e-12;
+constexpr double kTableRounding = 1e-12;
 /// Likewise for a user's function, relative to its gains, which are differences of such values.
-constexpr double kViolation = 1e-6;
+constexpr double kGainRounding = 1e-6;
 
 class ByValues : public SimpleFunction {
  public:
@@ -71,8 +71,8 @@ Function plausible(Function function) {
   function->subgradient(std::vector<double>(x.rbegin(), x.rend()), against);
   double lead = 0;
   for (std::size_t i = 0; i < x.size(); ++i) {
-    lead +=
-        x[i] * (along[i] - against[i] + kViolation * (std::abs(along[i]) + std::abs(against[i])));
+    lead += x[i] *
+            (along[i] - against[i] + kGainRounding * (std::abs(along[i]) + std::abs(against[i])));
   }
   if (lead < 0) throw DataError("the function is not submodular: later elements add more to it");
   return function;
@@ -88,7 +88,7 @@ void require_submodular(std::span<const double> values) {
     for (std::size_t b = 1; b < a; b *= 2) {
       for (std::size_t set = 0; set < values.size(); set = ((set | a | b) + 1) & ~(a | b)) {
         const double bend = values[set] + values[set | a | b] - values[set | a] - values[set | b];
-        if (bend <= kRounding * largest) continue;
+        if (bend <= kTableRounding * largest) continue;
         throw DataError(fmt::format(
             "the table is not submodular: entries {} and {} add up to less than {} and {}", set | b,
             set | a, set, set | a | b));
