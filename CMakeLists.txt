@@ -3,7 +3,7 @@ project(cloudcut VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CLOUDCUT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CLOUDCUT_PYTHON "Build the Python package, for the interpreter Python_EXECUTABLE" OFF)
-option(CLOUDCUT_UNITY "Compile each folder as one unit: a quicker first build, slower edits" OFF)
+option(CLOUDCUT_UNITY "Compile each folder as one unit: a quicker first build, slower edits" ON)
 option(CLOUDCUT_WERROR "Treat compiler warnings as errors" OFF)
 set(CLOUDCUT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

@@ -61,14 +61,14 @@ auto parallel_map_blocks(std::size_t count, const Body& body, std::size_t block 
 /// The sum of term(i) over every i below `count`, for any type with a zero default and +=.
 template <class Term>
 auto parallel_sum(std::size_t count, const Term& term, std::size_t block = kDefaultBlock) {
-  using Value = std::invoke_result_t<Term, std::size_t>;
+  using Sum = std::invoke_result_t<Term, std::size_t>;
   const auto add = [&](std::size_t begin, std::size_t end) {
-    Value sum{};
+    Sum sum{};
     for (std::size_t i = begin; i < end; ++i) sum += term(i);
     return sum;
   };
-  Value total{};
-  for (const Value& part : parallel_map_blocks(count, add, block)) total += part;
+  Sum total{};
+  for (const Sum& part : parallel_map_blocks(count, add, block)) total += part;
   return total;
 }
 

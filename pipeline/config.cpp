@@ -118,6 +118,7 @@ std::vector<StageConfig> parse_stages(const YamlNode& root, const std::string& f
                                             list->items.size(), kMaxStages));
   }
   std::vector<StageConfig> stages;
+  stages.reserve(list->items.size());
   for (const YamlNode& node : list->items) stages.push_back(parse_stage(node, file, variables));
   return stages;
 }

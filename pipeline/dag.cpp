@@ -83,7 +83,10 @@ class FlowCheck {
       if (flow.dropped_by == nullptr) flow.dropped_by = flows_[input].dropped_by;
     }
     path_.pop_back();
-    if (node.stage->graph == GraphUse::drops && flow.has_graph) flow = {.dropped_by = &node};
+    const bool drops =
+        node.stage->graph == GraphUse::drops ||
+        (node.stage->drops_graph != nullptr && node.stage->drops_graph(node.settings));
+    if (drops && flow.has_graph) flow = {.dropped_by = &node};
     if (node.stage->graph == GraphUse::makes ||
         (node.stage->may_bring_graph != nullptr && node.stage->may_bring_graph(node.settings))) {
       flow.has_graph = true;

@@ -51,6 +51,8 @@ struct Stage {
   void (*check)(const Settings& settings) = nullptr;
   /// For a stage whose options decide: whether its frame may come with a graph. May be null.
   bool (*may_bring_graph)(const Settings& settings) = nullptr;
+  /// Likewise: whether it drops the graph of its inputs. May be null.
+  bool (*drops_graph)(const Settings& settings) = nullptr;
   /// May run for several frames at once, so it keeps no state.
   Frame (*run)(StageContext& context) = nullptr;
 };

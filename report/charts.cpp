@@ -135,6 +135,7 @@ std::string group_sizes(const Comparison& comparison, const Scale& scale) {
   const std::string caveat = weight > 1 ? " Estimated from the sample." : "";
   if (!scale.classes.empty()) {
     std::vector<Bar> bars;
+    bars.reserve(sizes.size());
     for (const auto& [label, rows] : sizes) {
       bars.push_back({"<td>" + label_html(label, scale, comparison.names()),
                       static_cast<std::uint64_t>(std::llround(rows))});

@@ -74,6 +74,7 @@ void Sample::add(const Frame& frame, std::span<const LayerReader> readers) {
   drop_keys_from(share);
 
   std::vector<Column> columns;
+  columns.reserve(place_columns_.size());
   for (const std::string& name : place_columns_) columns.push_back(frame.at(name));
   Random random(total_);
   for (std::size_t row = 0; row < frame.rows(); ++row) {

@@ -52,8 +52,10 @@ Frame side_by_side(std::span<const Frame> frames, const Monitor& monitor) {
   return joined;
 }
 
+bool joins_rows(const Settings& settings) { return settings.choice<Mode>("mode") == Mode::rows; }
+
 Frame run(StageContext& context) {
-  if (context.settings.choice<Mode>("mode") == Mode::columns) {
+  if (!joins_rows(context.settings)) {
     return side_by_side(context.inputs, context.monitor);
   }
   las::GpsTimeCheck times(context.monitor);
@@ -79,6 +81,7 @@ Stage merge_stage() {
                    .words = {"rows", "columns"}}},
       .inputs = Inputs::many,
       .tiling = Tiling::all_rows,
+      .drops_graph = joins_rows,
       .run = run,
   };
 }

@@ -101,6 +101,7 @@ std::vector<NamedColumn> read_columns(const Source& source, TableFormat format,
   const std::vector<std::string> names = column_names(source, layout, options);
   const std::vector<bool> asked = asked_as_text(names, source, options);
   std::vector<RawColumn> raw;
+  raw.reserve(names.size());
   for (std::size_t c = 0; c < names.size(); ++c) {
     raw.push_back({names[c], asked[c] || layout.wordy[c] ? Role::text : Role::number});
   }

@@ -69,7 +69,7 @@ void Outputs::record(std::size_t node, std::size_t output, const StageRecord& st
   Receipt receipt{fingerprint(), {"", fate, {path(node, output)}, stage.seconds, error}, {stage}};
   try {
     receipt.save(receipt_path(path(node, output)));
-  } catch (const DataError&) {
+  } catch (const DataError&) {  // NOLINT(bugprone-empty-catch)
     // The output stands. Without its receipt it is only written again.
   }
   const std::lock_guard lock(mutex_);

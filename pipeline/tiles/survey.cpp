@@ -284,7 +284,7 @@ class Survey final : public Work {
     }
     try {
       whole.save(receipt_path());
-    } catch (const DataError&) {
+    } catch (const DataError&) {  // NOLINT(bugprone-empty-catch)
       // Only the summary of a later run with nothing left to do is the poorer for it.
     }
     return whole;

@@ -87,8 +87,8 @@ class View {
   /// none was asked for, `rings` of cells.
   Patch with_halo(Index tile, std::size_t rings);
 
-  /// Only the named columns, unless there are no names or one is unknown.
-  Region load(Patch patch, std::span<const std::string> names = {});
+  /// Only the `wanted` columns, unless there are no names or one is unknown.
+  Region load(Patch patch, std::span<const std::string> wanted = {});
   /// Gives the region its graph and its rim.
   void link(Region& region);
 

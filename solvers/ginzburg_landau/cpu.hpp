@@ -40,18 +40,21 @@ CLOUDCUT_KERNEL inline void prefetch_field(const float* x, std::size_t place, st
   __builtin_prefetch(x + std::min(place + kAhead, size), 0, 2);
 }
 
-struct InSlice {
+struct InField {
   std::size_t first;
 
   CLOUDCUT_KERNEL Floats get(const float* field) const { return load(field + first); }
   CLOUDCUT_KERNEL void set(float* field, const Floats& value) const {
     std::memcpy(field + first, &value, sizeof value);
   }
+};
+
+struct InSlice : InField {
   CLOUDCUT_KERNEL Floats row(const float* array) const { return get(array); }
   CLOUDCUT_KERNEL float column(const float* array) const { return array[0]; }
 };
 
-struct InRow : InSlice {
+struct InRow : InField {
   std::size_t row_number;
   std::size_t first_column;
 
@@ -78,7 +81,7 @@ CLOUDCUT_VECTORIZED void sweep_narrow(const SlicedMatrix& matrix, const float* x
       }
     }
     Floats sum{};
-    kernels::call(kernel, InSlice{slice * kSlice}, product, sum);
+    kernels::call(kernel, InSlice{{slice * kSlice}}, product, sum);
     if constexpr (kernels::kSums<Kernel>) add(sum, lanes);
   }
   for (const double lane : lanes) sums[0] += lane;
@@ -149,8 +152,8 @@ class CpuBackend {
 
     std::size_t size() const { return size_; }
     float* data() {
-      return storage_.data() +
-             -reinterpret_cast<std::uintptr_t>(storage_.data()) % kLine / sizeof(float);
+      const std::size_t lead = -reinterpret_cast<std::uintptr_t>(storage_.data()) % kLine;
+      return &storage_[lead / sizeof(float)];
     }
     void swap(Array& other) noexcept { std::swap(*this, other); }
 

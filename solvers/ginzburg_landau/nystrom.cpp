@@ -1,6 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/solvers/ginzburg_landau/dot.hpp>
 #include <cloudcut/solvers/ginzburg_landau/nystrom.hpp>
 #include <cloudcut/solvers/ginzburg_landau/splitting.hpp>
 #include <cloudcut/solvers/pca/products.hpp>
@@ -11,7 +12,7 @@
 namespace cloudcut::ginzburg_landau {
 namespace {
 
-constexpr std::size_t kBlock = 2048;
+constexpr std::size_t kRowsPerTask = 2048;
 constexpr double kEpsilon = 1;
 /// The width of the Gaussian is the typical distance within which a sample has this share of all.
 constexpr double kNearShare = 0.1;
@@ -49,7 +50,7 @@ Buffer<double> weights_to(const Features& features, std::span<const Index> rows,
       distances_to(samples.data(), count, own.data(), width, &weights[r * count]);
     }
   };
-  parallel_blocks(rows.size(), measure, kBlock);
+  parallel_blocks(rows.size(), measure, kRowsPerTask);
 
   double variance = 0;
   for (const Index r : sample) {
@@ -111,16 +112,6 @@ std::pair<std::vector<double>, Buffer<double>> spectrum(const Features& features
   return {pairs.values, pca::multiply(scaled, pairs.vectors, monitor)};
 }
 
-/// Four sums side by side, which the compiler may not make of one.
-CLOUDCUT_VECTORIZED
-double dot(const double* a, const double* b, std::size_t size) {
-  double sums[4] = {};
-  for (; size >= 4; size -= 4, a += 4, b += 4) {
-    for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] += a[lane] * b[lane];
-  }
-  return std::inner_product(a, a + size, b, (sums[0] + sums[1]) + (sums[2] + sums[3]));
-}
-
 CLOUDCUT_VECTORIZED
 void add_multiple(double* __restrict sums, double factor, const double* vector, std::size_t size) {
   for (std::size_t j = 0; j < size; ++j) sums[j] += factor * vector[j];
@@ -163,7 +154,7 @@ struct Scheme {
       }
       return part;
     };
-    const std::size_t block = std::max(kBlock, labels.size() / 64);
+    const std::size_t block = std::max(kRowsPerTask, labels.size() / 64);
     for (const Point& part : parallel_map_blocks(labels.size(), sum_block, block)) {
       point.energy += part.energy;
       add_multiple(point.gradient.data(), 1, part.gradient.data(), size);

@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/solvers/ginzburg_landau/dot.hpp>
 #include <cloudcut/solvers/ginzburg_landau/eigenvectors.hpp>
 #include <cloudcut/solvers/ginzburg_landau/start.hpp>
 
@@ -10,10 +11,6 @@ namespace {
 
 constexpr std::size_t kExtraClusters = 4;
 constexpr std::size_t kMaxLloydSteps = 50;
-
-double dot(const double* a, const double* b, std::size_t size) {
-  return std::inner_product(a, a + size, b, 0.0);
-}
 
 void normalize(double* vector, std::size_t size) {
   const double length = std::sqrt(dot(vector, vector, size));

@@ -51,7 +51,8 @@ Frame adjacency_table(std::span<const Segmentation> levels, const Graph& graph) 
   std::vector<Frame> tables;
   for (std::size_t l = 0; l < levels.size(); ++l) {
     const Graph reduced = partition_of(levels[l], graph).reduced;
-    Integers lower(reduced.edge_count()), higher(lower.size());
+    Integers lower(reduced.edge_count());
+    Integers higher(lower.size());
     Buffer<double> weights(lower.size());
     Buffer<Index> order = segment::each_alone(lower.size());
     const std::span<const Edge> edges = reduced.edges();

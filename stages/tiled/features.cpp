@@ -31,6 +31,7 @@ Frame lowest_rows(const Frame& frame, double square) {
   }
   const Buckets squares = group_by_voxel(plan, 2, 1);
   std::vector<Index> rows;
+  rows.reserve(squares.size());
   for (std::size_t i = 0; i < squares.size(); ++i) {
     rows.push_back(std::ranges::min(squares[i], {}, [&](Index row) {
       return std::tie(points[row][2], points[row][0], points[row][1]);

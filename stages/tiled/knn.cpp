@@ -94,6 +94,7 @@ void find(Unit& unit) {
     ends[slots[row].index] = {found.points[row], std::sqrt(found.radii[row])};
   }
   std::vector<Index> outside;
+  outside.reserve(found.outside.size());
   for (const Index row : found.outside) outside.push_back(slots[row].index);
   TableWriter table(unit.path("links", unit.index));
   table.notes().set("weighted", is_weighted);

@@ -38,6 +38,7 @@ std::vector<Index> by_distance(std::size_t count, const BoxOf& box_of, const Box
   }
   std::ranges::sort(gaps);
   std::vector<Index> order;
+  order.reserve(gaps.size());
   for (const auto& [gap, i] : gaps) order.push_back(i);
   return order;
 }

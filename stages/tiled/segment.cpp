@@ -177,6 +177,7 @@ void join(Unit& unit) {
       return Fragment{firsts[l][pairs[end * width]] + fields[0], fields[1], fields[2] != 0};
     };
     std::vector<Contact> contacts;
+    contacts.reserve(are_joined.size());
     for (std::size_t i = 0; i < are_joined.size(); ++i) {
       contacts.push_back({fragment(2 * i), fragment(2 * i + 1)});
     }

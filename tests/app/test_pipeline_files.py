@@ -86,6 +86,15 @@ def test_only_a_file_with_edges_brings_a_graph(cloudcut, tmp_path):
     assert "needs a graph" in done.stderr
 
 
+def test_validate_knows_that_merging_rows_drops_the_graph(cloudcut, tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "stages:\n- {id: a, type: generate}\n- type: knn\n"
+        "- {type: merge, input: [knn, a]}\n- type: denoise"
+    )
+    assert "stage 'merge' drops the one above" in cloudcut("validate", "p.yaml", status=2).stderr
+    cloudcut("validate", "p.yaml", "--set", "merge.mode=columns")
+
+
 def test_nothing_runs_when_a_later_stage_is_wrong(cloudcut, tmp_path):
     (tmp_path / "p.yaml").write_text(
         "stages:\n- type: generate\n- {type: write, path: out/a.npz}\n- {type: write, path: b.npzz}"
