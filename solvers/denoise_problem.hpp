@@ -15,8 +15,6 @@
 
 namespace cloudcut {
 
-struct Adjacency;
-
 struct DenoiseProblem {
   /// y. NaN means not observed: m is 0 there.
   std::span<const double> observed;
@@ -39,11 +37,5 @@ struct DenoiseResult {
 
 /// Throws a DataError unless the arrays fit the graph, nothing is infinite and no mass is negative.
 void validate(const Graph& graph, const DenoiseProblem& problem);
-
-/// The objective at `values`, and the gap to the lower bound that `flow` proves. It trusts neither:
-/// a flow beyond its capacity is clipped first. Empty `weights` are all 1.
-Certificate certify(const Adjacency& adjacency, std::span<const double> weights,
-                    const DenoiseProblem& problem, std::span<const double> values,
-                    std::span<const double> flow);
 
 }  // namespace cloudcut

@@ -156,9 +156,11 @@ Frame run(StageContext& context) {
     context.monitor.warn(fmt::format("only {} of the clusters kept any rows", classes));
   }
   const std::string confidence = confidence_column(context);
-  where.assign(
-      frame, settings.text("output"),
-      labels ? labels->to_column(std::move(found.classes)) : Column(std::move(found.classes)));
+  if (labels) {
+    where.assign(frame, settings.text("output"), labels->to_column(std::move(found.classes)));
+  } else {
+    where.assign(frame, settings.text("output"), Column(std::move(found.classes)));
+  }
   if (confidence != "none") where.assign(frame, confidence, Column(std::move(found.confidence)));
   return std::move(frame);
 }

@@ -250,7 +250,7 @@ Stage smooth_stage() {
                        "that a score of 0 rules nothing out. It is below 1.",
                .fallback = "0.1",
                .range = between(smooth::kLeastSmoothing, 1)},
-              {.name = "confidence",
+              {.name = "row_weights",
                .kind = Kind::column,
                .help = "A column with the weight m of each row's loss. By default all are 1."},
               {.name = "frozen",

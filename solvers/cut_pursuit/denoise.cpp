@@ -8,6 +8,7 @@
 #include <cloudcut/solvers/cut_pursuit/denoise.hpp>
 #include <cloudcut/solvers/cut_pursuit/pursuit.hpp>
 #include <cloudcut/solvers/cut_pursuit/rough_flow.hpp>
+#include <cloudcut/solvers/denoise_gap.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -3,6 +3,7 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/pdhg/graph_splitting.hpp>
 #include <cloudcut/solvers/pdhg/multiclass.hpp>
+#include <cloudcut/solvers/simplex.hpp>
 
 #include <fmt/core.h>
 
@@ -155,13 +156,6 @@ void validate(const Graph& graph, const MulticlassProblem& problem) {
 }
 
 }  // namespace
-
-double log_sum_exp(std::span<const double> values) {
-  const double top = *std::max_element(values.begin(), values.end());
-  double sum = 0;
-  for (const double value : values) sum += exp_of_difference(value - top);
-  return top + std::log(sum);
-}
 
 MulticlassSolution solve(const Graph& graph, const MulticlassProblem& problem,
                          const GraphOptions& options) {

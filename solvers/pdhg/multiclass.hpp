@@ -32,7 +32,4 @@ struct MulticlassSolution : Trace {
 MulticlassSolution solve(const Graph& graph, const MulticlassProblem& problem,
                          const GraphOptions& options = {});
 
-/// log sum_c exp(values_c), without overflow.
-double log_sum_exp(std::span<const double> values);
-
 }  // namespace cloudcut::pdhg

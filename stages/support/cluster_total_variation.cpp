@@ -1,6 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/components.hpp>
 #include <cloudcut/solvers/pdhg/multiclass.hpp>
+#include <cloudcut/solvers/simplex.hpp>
 #include <cloudcut/stages/support/cluster_methods.hpp>
 #include <cloudcut/stages/support/colour_model.hpp>
 #include <cloudcut/stages/support/label_pull.hpp>
@@ -32,7 +33,7 @@ void finish_costs(std::span<double> costs, const PartialLabels& labels, double e
       return;
     }
     for (double& cost : own) cost /= -entropy;
-    const double normalizer = pdhg::log_sum_exp(own);
+    const double normalizer = log_sum_exp(own);
     for (double& cost : own) cost = entropy * (normalizer - cost);
   });
 }

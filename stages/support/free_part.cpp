@@ -63,7 +63,7 @@ void FreePart::gather_scores() {
 }
 
 void FreePart::gather_masses(const Frame& frame, const Settings& settings) {
-  const std::string name = settings.text("confidence");
+  const std::string name = settings.text("row_weights");
   const Column column = name.empty() ? Column(Buffer<double>()) : one_number_a_row(frame, name);
   const std::span confidence = column.values<double>();
   masses_.resize(rows_.size());
@@ -72,7 +72,7 @@ void FreePart::gather_masses(const Frame& frame, const Settings& settings) {
     if (mass < 0 || std::isinf(mass)) {
       throw DataError(
           {frame.metadata().path, fmt::format("column '{}', row {}", name, rows_[v] + 1)},
-          fmt::format("the confidence {} is {}", mass, mass < 0 ? "negative" : "infinite"));
+          fmt::format("the row weight {} is {}", mass, mass < 0 ? "negative" : "infinite"));
     }
     masses_[v] = std::isnan(mass) || scores_.best()[rows_[v]] < 0 ? 0 : mass;
   });

@@ -13,7 +13,7 @@ namespace cloudcut {
 /// of the frozen ones. An edge to a frozen row would cost the same whatever its other end chose.
 class FreePart {
  public:
-  /// Reads `frozen`, `confidence`, `output`, `loss` and `smoothing`. The frame's graph and the
+  /// Reads `frozen`, `row_weights`, `output`, `loss` and `smoothing`. The frame's graph and the
   /// scores must outlive it.
   FreePart(const Frame& frame, const ClassScores& scores, const Settings& settings);
 

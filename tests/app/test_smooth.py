@@ -72,7 +72,7 @@ def test_every_solver_reaches_and_proves_the_optimum_of_cvxpy(
     votes[np.arange(90), (points[:, 0] * classes).astype(int)] += 4
     masses = random.uniform(0.2, 3, 90) * (random.uniform(size=90) > 0.1)
     np.savez(tmp_path / "in.npz", features=points, votes=votes, trust=masses)
-    options = {"type": "smooth", "input": "knn", "column": "votes", "confidence": "trust"}
+    options = {"type": "smooth", "input": "knn", "column": "votes", "row_weights": "trust"}
     options |= {"loss": loss, "strength": strength, "smoothing": smoothing, "probabilities": "p"}
     runs = {f"{name}_{digits}": (name, 10.0**-digits) for name in SOLVERS for digits in (3, 7)}
     stages = [{"type": "read", "path": "in.npz"}, {"type": "knn", "k": 4, "weights": "gaussian"}]
@@ -118,7 +118,7 @@ def test_an_overwhelming_strength_soon_gives_the_mean(smooth, solver, strength, 
     points = random.uniform(size=(2000, 2))
     scores = random.dirichlet([1, 1, 1], 2000) * np.column_stack([points, np.ones(2000)])
     columns = {"features": points, "scores": scores, "trust": np.full(2000, trust)}
-    flags = ["--column", "scores", "--confidence", "trust", "--strength", strength]
+    flags = ["--column", "scores", "--row-weights", "trust", "--strength", strength]
     flags += ["--probabilities", "p", "--solver", solver, "--max-iterations", 1500]
     keys, out = smooth(columns, *flags, "--smoothing", smoothing)
     assert keys["converged"]
@@ -215,7 +215,7 @@ def test_where_and_confidence_protect_rows(smooth):
     assert out["p6"][60] > 0.8
 
     columns = line(classification=labels, trust=halves(1, 1, {60: 50}))
-    _, out = smooth(columns, "--confidence", "trust")
+    _, out = smooth(columns, "--row-weights", "trust")
     np.testing.assert_array_equal(out["classification"], halves(2, 6, {60: 2}))
 
 
@@ -269,7 +269,7 @@ def test_nothing_to_smooth(smooth, solver, given, expected):
         ([1, 2], ["--classes", "1,3"], 1, "row 2: the label 2 is not among `classes`"),
         ([1, 2], ["--classes", "1,1"], 2, "each once"),
         ([1, 2], ["--probabilities", "a,b,c"], 1, "one for each of the 2 classes"),
-        ([1, -2], ["--confidence", "given"], 1, "row 2: the confidence -2 is negative"),
+        ([1, -2], ["--row-weights", "given"], 1, "row 2: the row weight -2 is negative"),
         ([1, 2], ["--strength", "auto"], 1, "no column 'truth'"),
         ([1, 2], ["--strength", "auto", "--truth", "y"], 1, "no row holds one of the classes"),
         ([1, 2], ["--smoothing", "1"], 2, "below 1"),

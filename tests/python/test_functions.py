@@ -37,7 +37,7 @@ def cases():
     """The stage, the option that names its data, that column, and further options."""
     yield "denoise", "column", "shade", {}
     yield "denoise", "column", "pair", {"strength": 0.2, "row_weights": "mass"}
-    yield "smooth", "column", "scores", {"classes": [2, 5, 6], "confidence": "mass"}
+    yield "smooth", "column", "scores", {"classes": [2, 5, 6], "row_weights": "mass"}
     yield "segment", "columns", "pair", {"strength": 0.1, "min_size": 5}
     yield "cluster", "labels", "few", {"method": "total_variation", "tolerance": 1e-2}
     yield "cluster", "labels", "few", {}

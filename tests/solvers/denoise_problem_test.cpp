@@ -1,6 +1,6 @@
 #include "support/support.hpp"
 #include <cloudcut/graph/adjacency.hpp>
-#include <cloudcut/solvers/denoise_problem.hpp>
+#include <cloudcut/solvers/denoise_gap.hpp>
 
 namespace cloudcut {
 namespace {
