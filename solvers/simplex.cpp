@@ -1,7 +1,6 @@
 #include <cloudcut/solvers/simplex.hpp>
 
 #include <algorithm>
-#include <cmath>
 
 namespace cloudcut {
 
@@ -24,13 +23,6 @@ void project_on_simplex(std::span<double> x) {
     threshold = sum / count;
   }
   for (double& value : x) value = std::max(value - threshold, 0.0);
-}
-
-double log_sum_exp(std::span<const double> values) {
-  const double top = *std::max_element(values.begin(), values.end());
-  double sum = 0;
-  for (const double value : values) sum += exp_of_difference(value - top);
-  return top + std::log(sum);
 }
 
 }  // namespace cloudcut

@@ -7,7 +7,4 @@ namespace cloudcut {
 /// Replaces x by the nearest point whose coordinates are not negative and sum to 1.
 void project_on_simplex(std::span<double> x);
 
-/// log sum_c exp(values_c), without overflow.
-double log_sum_exp(std::span<const double> values);
-
 }  // namespace cloudcut

@@ -84,7 +84,8 @@ Frame run(StageContext& context) {
   context.summary.set("columns", choice.taken);
   context.summary.set("scaled", scaled);
   frame.set(settings.text("output"),
-            reduced ? pca::solve(features, dimensions, monitor).scores : filled(features, monitor));
+            reduced ? pca::solve(features, dimensions, monitor, pca::Fit::sample).scores
+                    : filled(features, monitor));
   return std::move(frame);
 }
 
@@ -117,7 +118,8 @@ Stage table_features_stage() {
                .words = {"auto", "always", "never"}},
               {.name = "dimensions",
                .kind = Kind::integer,
-               .help = "More features than this are reduced to as many principal components.",
+               .help = "More features than this are reduced to as many principal components, whose "
+                       "axes come from a sample if the table is long.",
                .fallback = "50",
                .range = at_least(1)},
               feature_output_option(),

@@ -261,7 +261,7 @@ def smooth(
     truth: ArrayLike | None = None,
     loss: Literal["kl", "quadratic", "linear"] = "kl",
     smoothing: float = 0.1,
-    confidence: ArrayLike | None = None,
+    row_weights: ArrayLike | None = None,
     frozen: ArrayLike | None = None,
     solver: Literal["auto", "pdhg", "cut_pursuit", "pfdr"] = "auto",
     balance: bool = True,
@@ -292,7 +292,7 @@ def smooth(
     smoothing : a number from 1e-12 to 1
         The share of the uniform distribution that kl mixes into both sides, so that a score of
         0 rules nothing out. It is below 1.
-    confidence : an array, in place of a name
+    row_weights : an array, in place of a name
         A column with the weight m of each row's loss. By default all are 1.
     frozen : a list of numbers from 0 to 2147483647
         Classes that neither lose nor gain a row. By default there are none.

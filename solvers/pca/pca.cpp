@@ -1,3 +1,4 @@
+#include <cloudcut/core/random.hpp>
 #include <cloudcut/solvers/pca/pca.hpp>
 #include <cloudcut/solvers/pca/products.hpp>
 #include <cloudcut/solvers/symmetric_eigen.hpp>
@@ -63,6 +64,21 @@ Axes leading_axes_of_wide(const Rows& x, std::size_t dimensions, const Monitor& 
   return axes;
 }
 
+/// One row drawn from each run of equal length, so that a sorted table is covered evenly.
+Rows sample_of(const Rows& x) {
+  constexpr std::size_t kLeastRows = 8192;
+  constexpr std::size_t kRowsPerFeature = 12;
+  const std::size_t run = x.count / std::max(kLeastRows, kRowsPerFeature * x.width);
+  if (run < 2) return x;
+  const auto load = [&x, run](std::size_t begin, std::size_t end, double* rows) {
+    for (std::size_t i = begin; i < end; ++i, rows += x.width) {
+      const std::size_t row = i * run + Random(i).below(run);
+      x.load(row, row + 1, rows);
+    }
+  };
+  return {x.count / run, x.width, load};
+}
+
 void orient(std::span<double> vectors, std::size_t dimensions) {
   std::vector<double> largest(dimensions);
   for (std::size_t i = 0; i < vectors.size(); ++i) {
@@ -76,7 +92,7 @@ void orient(std::span<double> vectors, std::size_t dimensions) {
 
 }  // namespace
 
-Result solve(const Features& features, std::size_t dimensions, const Monitor& monitor) {
+Result solve(const Features& features, std::size_t dimensions, const Monitor& monitor, Fit fit) {
   const std::size_t width = features.width();
   const std::size_t side = std::min(features.rows(), width);
   if (side == 0) return {Column(Buffer<double>(), dimensions), std::vector<double>(dimensions)};
@@ -98,7 +114,8 @@ Result solve(const Features& features, std::size_t dimensions, const Monitor& mo
     }
   };
   const Rows centred{features.rows(), width, load_centred};
-  Axes axes = (side == width ? leading_axes : leading_axes_of_wide)(centred, dimensions, monitor);
+  const Rows fitted = fit == Fit::sample ? sample_of(centred) : centred;
+  Axes axes = (side == width ? leading_axes : leading_axes_of_wide)(fitted, dimensions, monitor);
   orient(axes.vectors, dimensions);
 
   monitor.begin("projecting", features.rows());

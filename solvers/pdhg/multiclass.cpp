@@ -3,7 +3,7 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/pdhg/graph_splitting.hpp>
 #include <cloudcut/solvers/pdhg/multiclass.hpp>
-#include <cloudcut/solvers/simplex.hpp>
+#include <cloudcut/solvers/softmax.hpp>
 
 #include <fmt/core.h>
 
@@ -14,13 +14,6 @@ namespace cloudcut::pdhg {
 namespace {
 
 constexpr std::size_t kSimplicesPerTask = 2048;
-/// Below this, exp adds nothing to 1. It also keeps memberships clear of slow denormals.
-constexpr double kLeastExponent = -40;
-
-double exp_of_difference(double difference) {
-  return difference == 0 ? 1 : difference < kLeastExponent ? 0 : std::exp(difference);
-}
-
 /// With two classes the second membership is 1 less the first, and its flow is the opposite one. So
 /// the graph carries only the first, at twice the strength.
 std::size_t carried(std::size_t classes) { return classes == 2 ? 1 : classes; }

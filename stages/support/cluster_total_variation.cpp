@@ -1,7 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/components.hpp>
 #include <cloudcut/solvers/pdhg/multiclass.hpp>
-#include <cloudcut/solvers/simplex.hpp>
+#include <cloudcut/solvers/softmax.hpp>
 #include <cloudcut/stages/support/cluster_methods.hpp>
 #include <cloudcut/stages/support/colour_model.hpp>
 #include <cloudcut/stages/support/label_pull.hpp>

@@ -82,6 +82,7 @@ class Output {
 
   Frame whole() const {
     std::vector<Frame> frames;
+    frames.reserve(files_.size());
     for (const Rows& file : files_) frames.push_back(finished(*open(file), file));
     return concatenate(std::move(frames));
   }

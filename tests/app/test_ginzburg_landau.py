@@ -234,3 +234,17 @@ def test_mistakes_are_named(cloudcut, tmp_path, flags, status, message):
     (tmp_path / "in.csv").write_text("size,kind\n1.5,oak\n2.5,\n7,elm\n")
     assert message in cloudcut("cluster", "in.csv", "out.csv", *flags.split(), status=status).stderr
     assert not (tmp_path / "out.csv").exists()
+
+
+def test_axes_from_a_sample_keep_the_distances_of_a_long_sorted_table(cloudcut, tmp_path):
+    random = np.random.default_rng(0)
+    # Each fifth of the rows has two directions of its own, so no part of the table would do.
+    groups = [random.normal(size=(4000, 2)) @ random.normal(size=(2, 30)) for _ in range(5)]
+    features = np.vstack(groups)
+    np.savez(tmp_path / "in.npz", features=features)
+    reduce = {"type": "table_features", "dimensions": 11, "scale": "never"}
+    cloudcut.run(read("in.npz"), reduce, SAVE[0])
+    reduced = np.load(tmp_path / "out.npz")["features"]
+    assert reduced.shape == (20000, 11)
+    lengths = [np.linalg.norm(rows - rows[::-1], axis=1) for rows in (reduced, features)]
+    np.testing.assert_allclose(*lengths, rtol=1e-6)

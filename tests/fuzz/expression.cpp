@@ -27,7 +27,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace cloudcut;
   static const Frame frame = sample();
   static const char* const seconds = std::getenv("FUZZ_SECONDS");
-  if (seconds != nullptr && std::clock() / CLOCKS_PER_SEC >= std::atol(seconds)) {
+  if (seconds != nullptr && std::clock() / CLOCKS_PER_SEC >= std::stol(seconds)) {
     std::raise(SIGUSR1);  // asks libFuzzer to stop
   }
   const std::string_view text(reinterpret_cast<const char*>(data), size);

@@ -137,7 +137,7 @@ ReadOptions settle_table(Frame& frame) {
     renamed.add(plain, column);
     if (column.type() == Type::text) options.table.text_columns.push_back(plain);
   }
-  frame = renamed;
+  frame = std::move(renamed);
   return options;
 }
 

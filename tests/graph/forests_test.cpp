@@ -94,6 +94,7 @@ std::vector<double> eigenvalues(Matrix a) {
     }
   }
   std::vector<double> values;
+  values.reserve(a.size());
   for (std::size_t i = 0; i < a.size(); ++i) values.push_back(a[i][i]);
   std::sort(values.begin(), values.end());
   return values;

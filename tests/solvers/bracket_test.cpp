@@ -10,20 +10,20 @@ namespace cloudcut {
 namespace {
 
 constexpr Index kWidth = 8;
-constexpr Index kCount = 400 * kWidth;
+constexpr Index kVertices = 400 * kWidth;
 
 /// A long strip, so that what pulls at its first vertices reaches a small share of it.
 Graph strip(Random& random, bool weighted) {
   Buffer<Edge> edges;
   Buffer<double> weights;
-  for (Index v = 0; v < kCount; ++v) {
+  for (Index v = 0; v < kVertices; ++v) {
     if (v % kWidth > 0) edges.push_back({v - 1, v});
     if (v >= kWidth) edges.push_back({v, v - kWidth});
   }
   while (weighted && weights.size() < edges.size()) {
     weights.push_back(random.below(10) == 0 ? 0 : random.uniform(0.2, 2));
   }
-  return {kCount, std::move(edges), std::move(weights)};
+  return {kVertices, std::move(edges), std::move(weights)};
 }
 
 TEST(Bracket, BothSidesAreTheSolutionsUnderTheFullPullOfTheRim) {
@@ -33,8 +33,8 @@ TEST(Bracket, BothSidesAreTheSolutionsUnderTheFullPullOfTheRim) {
     const double strength = std::pow(3, seed / 8) / 10;
     std::vector<double> observed;
     std::vector<double> masses;
-    std::vector<double> rim(kCount);
-    for (Index v = 0; v < kCount; ++v) {
+    std::vector<double> rim(kVertices);
+    for (Index v = 0; v < kVertices; ++v) {
       // A gentle slope carries a change far downhill, and whole numbers make ties.
       const double y = random.normal() - 0.002 * v;
       const bool is_gap = seed % 4 >= 2 && v >= kWidth && random.below(10) == 0;
@@ -51,7 +51,7 @@ TEST(Bracket, BothSidesAreTheSolutionsUnderTheFullPullOfTheRim) {
       const DenoiseResult whole = cut_pursuit::solve(graph, {pulled, masses, strength});
       const Buffer<double>& side = direction < 0 ? bracket.low : bracket.high;
       double worst = 0;
-      for (Index v = 0; v < kCount; ++v) {
+      for (Index v = 0; v < kVertices; ++v) {
         if (!std::isnan(observed[v])) worst = std::max(worst, std::abs(side[v] - whole.values[v]));
       }
       EXPECT_LT(worst, 1e-9) << "seed " << seed << ", direction " << direction;

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+namespace cloudcut {
+
+/// Below this, exp adds nothing to 1. It also keeps memberships clear of slow denormals.
+inline constexpr double kLeastExponent = -40;
+
+inline double exp_of_difference(double difference) {
+  return difference == 0 ? 1 : difference < kLeastExponent ? 0 : std::exp(difference);
+}
+
+/// log sum_c exp(values_c), without overflow.
+inline double log_sum_exp(std::span<const double> values) {
+  const double top = *std::max_element(values.begin(), values.end());
+  double sum = 0;
+  for (const double value : values) sum += exp_of_difference(value - top);
+  return top + std::log(sum);
+}
+
+}  // namespace cloudcut
