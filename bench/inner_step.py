@@ -11,7 +11,13 @@ def main() -> None:
     print_table(
         ["loop", "MB", "ms", "GB/s", "share of the faster stream"],
         (
-            [name, size // 10**6, 1e3 * seconds, rates[name] / 1e9, f"{rates[name] / bandwidth:.0%}"]
+            [
+                name,
+                size // 10**6,
+                1e3 * seconds,
+                rates[name] / 1e9,
+                f"{rates[name] / bandwidth:.0%}",
+            ]
             for name, (seconds, size) in runs.items()
         ),
     )

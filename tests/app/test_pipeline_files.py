@@ -23,7 +23,8 @@ stages:
 def test_every_config_runs_as_it_stands(cloudcut, tmp_path, config):
     summary = cloudcut.summary("run", config)
     assert all(stage.get("converged", True) for stage in summary["stages"])
-    outputs = [stage["path"] for stage in summary["config"]["stages"] if stage["type"] == "write"]
+    stages = summary["config"]["stages"]
+    outputs = [stage["path"] for stage in stages if stage["type"] in ("write", "render")]
     assert outputs
     assert all((tmp_path / path).stat().st_size > 0 for path in outputs)
 
