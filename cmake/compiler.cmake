@@ -35,3 +35,11 @@ if(CLOUDCUT_SANITIZE)
   add_compile_definitions(_GLIBCXX_ASSERTIONS CLOUDCUT_SANITIZED)
   add_link_options(-fsanitize=${CLOUDCUT_SANITIZE})
 endif()
+
+if(CLOUDCUT_SANITIZE STREQUAL "thread")
+  foreach(header global_control info parallel_for task_arena task_group)
+    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/races/tbb/${header}.h
+         CONTENT "#include \"${PROJECT_SOURCE_DIR}/tests/races/plain_threads.hpp\"\n")
+  endforeach()
+  include_directories(BEFORE ${PROJECT_BINARY_DIR}/races)
+endif()
