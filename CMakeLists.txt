@@ -24,6 +24,7 @@ add_subdirectory(app)
 if(CLOUDCUT_PYTHON)
   add_subdirectory(python)
 endif()
+include(public_headers)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
   include(install)

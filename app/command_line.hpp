@@ -1,7 +1,7 @@
 #pragma once
 
-#include <cloudcut/pipeline/config.hpp>
-#include <cloudcut/stages/support/launch.hpp>
+#include <cloudcut/pipeline/config/config.hpp>
+#include <cloudcut/stages/common/launch.hpp>
 
 #include <string>
 #include <vector>

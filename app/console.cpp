@@ -92,18 +92,19 @@ Console::~Console() {
 /// Files run side by side, so their stages get no lines of their own.
 void Console::on_file(const FileRecord& record, std::span<const StageRecord> stages,
                       std::size_t count) {
-  if (record.fate == Fate::failed) {
+  if (record.status == FileStatus::failed) {
     const bool names_file = record.error.starts_with(record.file);
     print_line(fmt::format("error: {}{}", names_file ? "" : record.file + ": ", record.error));
   }
   if (quiet_) return;
   if (record.file.empty()) return print_line("note: an earlier run has done it all");
-  constexpr const char* kFates[] = {"done", "skipped, as it is done", "failed", "not reached"};
-  std::string fate = kFates[static_cast<int>(record.fate)];
-  if (record.fate == Fate::done && !stages.empty()) {
-    fate = fmt::format("{} in {:.2f} s", counted(stages.back().rows, "row"), record.seconds);
+  constexpr const char* kStatusNames[] = {"done", "skipped, as it is done", "failed",
+                                          "not reached"};
+  std::string status = kStatusNames[static_cast<int>(record.status)];
+  if (record.status == FileStatus::done && !stages.empty()) {
+    status = fmt::format("{} in {:.2f} s", counted(stages.back().rows, "row"), record.seconds);
   }
-  print_line(fmt::format("[{}/{}] {}: {}", ++files_, count, record.file, fate));
+  print_line(fmt::format("[{}/{}] {}: {}", ++files_, count, record.file, status));
 }
 
 void Console::on_start(const Node& node) {

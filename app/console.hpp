@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cloudcut/pipeline/executor.hpp>
+#include <cloudcut/pipeline/run/executor.hpp>
 
 #include <atomic>
 #include <chrono>

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 
 #include <span>
 #include <string>

@@ -1,7 +1,7 @@
 #include "schema.hpp"
 
 #include "reference.hpp"
-#include <cloudcut/pipeline/dag.hpp>
+#include <cloudcut/pipeline/config/dag.hpp>
 
 #include <nlohmann/json.hpp>
 

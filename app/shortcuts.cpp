@@ -1,6 +1,6 @@
 #include "shortcuts.hpp"
 
-#include <cloudcut/pipeline/paths.hpp>
+#include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/stages/registry.hpp>
 
 #include <algorithm>

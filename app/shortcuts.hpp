@@ -2,8 +2,8 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/config.hpp>
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/pipeline/config/config.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 
 #include <optional>
 #include <span>

@@ -1,7 +1,7 @@
 #include "signals.hpp"
 
 #include "text.hpp"
-#include <cloudcut/io/output_file.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
 
 #include <unistd.h>
 

@@ -1,7 +1,7 @@
 // For chains.py: reads n values and n - 1 weights as raw doubles from the first argument, writes
 // the denoised values to the second, and prints the best of five times.
 
-#include <cloudcut/solvers/tree/total_variation.hpp>
+#include <cloudcut/solvers/methods/tree/total_variation.hpp>
 
 #include <fmt/core.h>
 

@@ -3,8 +3,8 @@
 
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/graph/knn.hpp>
-#include <cloudcut/solvers/ginzburg_landau/cpu.hpp>
-#include <cloudcut/solvers/ginzburg_landau/phases.hpp>
+#include <cloudcut/solvers/problems/cluster/cpu.hpp>
+#include <cloudcut/solvers/problems/cluster/phases.hpp>
 
 #include <fmt/core.h>
 #include <tbb/global_control.h>

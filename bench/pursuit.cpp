@@ -7,12 +7,12 @@
 
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/io/formats.hpp>
-#include <cloudcut/solvers/cut_pursuit/denoise.hpp>
-#include <cloudcut/solvers/penalized_denoise.hpp>
-#include <cloudcut/solvers/smooth/solve.hpp>
-#include <cloudcut/stages/support/class_scores.hpp>
-#include <cloudcut/stages/support/operator_files.hpp>
-#include <cloudcut/stages/support/signals.hpp>
+#include <cloudcut/solvers/problems/denoise/cut_pursuit.hpp>
+#include <cloudcut/solvers/problems/denoise/penalized.hpp>
+#include <cloudcut/solvers/problems/smooth/solve.hpp>
+#include <cloudcut/stages/denoise/signals.hpp>
+#include <cloudcut/stages/inverse/operator_files.hpp>
+#include <cloudcut/stages/smooth/class_scores.hpp>
 
 #include <fmt/core.h>
 #include <tbb/global_control.h>

@@ -3,7 +3,7 @@
 
 #include <cloudcut/datasets/networks.hpp>
 #include <cloudcut/graph/forests.hpp>
-#include <cloudcut/solvers/pdhg/denoise.hpp>
+#include <cloudcut/solvers/problems/denoise/pdhg.hpp>
 
 #include <fmt/format.h>
 

@@ -6,8 +6,8 @@
 
 #include "submodular_baselines.hpp"
 #include <cloudcut/graph/grid.hpp>
-#include <cloudcut/solvers/submodular/graph_terms.hpp>
-#include <cloudcut/solvers/submodular/solve.hpp>
+#include <cloudcut/solvers/methods/submodular/graph_terms.hpp>
+#include <cloudcut/solvers/methods/submodular/solve.hpp>
 
 #include <fmt/core.h>
 #include <tbb/global_control.h>

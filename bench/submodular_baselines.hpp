@@ -5,8 +5,8 @@
 #pragma once
 
 #include <cloudcut/solvers/certificate.hpp>
-#include <cloudcut/solvers/level_sets.hpp>
-#include <cloudcut/solvers/submodular/sum.hpp>
+#include <cloudcut/solvers/methods/maxflow/level_sets.hpp>
+#include <cloudcut/solvers/methods/submodular/sum.hpp>
 
 namespace baselines {
 

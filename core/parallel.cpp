@@ -1,6 +1,8 @@
 #include <cloudcut/core/parallel.hpp>
 
+#include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 #include <tbb/task_group.h>
 
 #include <atomic>
@@ -32,6 +34,13 @@ void run_tasks(std::size_t count, const void* task, void (*call)(const void*, st
   tbb::task_group_context context(tbb::task_group_context::isolated);
   tbb::parallel_for(std::size_t{0}, count, run, context);
   if (failure) std::rethrow_exception(failure);
+}
+
+void run_on_threads(int threads, const void* work, void (*call)(const void*)) {
+  // TBB complains on standard error of an arena with more threads than the process may use.
+  const auto most = static_cast<int>(
+      tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism));
+  tbb::task_arena(threads > 0 ? std::min(threads, most) : most).execute([&] { call(work); });
 }
 
 }  // namespace cloudcut::detail

@@ -16,7 +16,16 @@ inline constexpr std::size_t kDefaultBlock = 16384;
 
 namespace detail {
 void run_tasks(std::size_t count, const void* task, void (*call)(const void*, std::size_t));
+void run_on_threads(int threads, const void* work, void (*call)(const void*));
 }  // namespace detail
+
+/// Calls work(), whose loops then use at most `threads` threads, or all that the process may use if
+/// that is 0. Other callers in the process are not limited by it.
+template <class Work>
+void with_threads(int threads, const Work& work) {
+  detail::run_on_threads(threads, &work,
+                         [](const void* self) { (*static_cast<const Work*>(self))(); });
+}
 
 /// Calls task(i) for every i below `count`. If tasks throw, the exception of the lowest i comes
 /// out, so that an error names the first fault in a file.

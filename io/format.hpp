@@ -4,7 +4,7 @@
 
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/io/options.hpp>
-#include <cloudcut/io/output_file.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
 
 #include <memory>
 #include <string>

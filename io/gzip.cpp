@@ -1,8 +1,8 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/gzip.hpp>
-#include <cloudcut/io/input_file.hpp>
 #include <cloudcut/io/limits.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
 
 #include <fmt/core.h>
 #include <zlib.h>

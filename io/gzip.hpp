@@ -4,7 +4,7 @@
 
 #include <cloudcut/core/buffer.hpp>
 #include <cloudcut/core/monitor.hpp>
-#include <cloudcut/io/output_file.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
 
 #include <functional>
 #include <string>

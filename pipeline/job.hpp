@@ -11,7 +11,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/run.hpp>
+#include <cloudcut/pipeline/run/run.hpp>
 
 #include <memory>
 
@@ -40,7 +40,7 @@ class Job {
   /// How many units of a phase fit in the memory of one process at once.
   std::size_t units_at_once(std::size_t phase) const;
 
-  /// Several threads may call it at once. A bad file among many is recorded as that file's fate.
+  /// Several threads may call it at once. A bad file among many is recorded as that file's status.
   /// What stops the whole job is thrown, and may be retried.
   void run_unit(std::size_t phase, std::size_t unit, RunObserver& observer) const;
 

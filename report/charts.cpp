@@ -159,7 +159,7 @@ std::string group_sizes(const Comparison& comparison, const Scale& scale) {
                      {series}});
 }
 
-std::string strength_chart(const StageStory& stage) {
+std::string strength_chart(const StageLog& stage) {
   Chart chart{"How the strength was chosen",
               "Each dot is a trial. Too weak leaves noise, and too strong flattens detail.",
               {"strength", true},
@@ -206,7 +206,7 @@ std::string convergence_chart(const Curve& curve) {
 
 }  // namespace
 
-std::string charts_html(const StageStory& stage) {
+std::string charts_html(const StageLog& stage) {
   std::string html;
   if (stage.comparison && stage.comparison->sample().size() > 0) {
     const Comparison& comparison = *stage.comparison;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cloudcut/pipeline/dag.hpp>
+#include <cloudcut/pipeline/config/dag.hpp>
 #include <cloudcut/report/sample.hpp>
 
 namespace cloudcut::report {

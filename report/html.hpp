@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/value.hpp>
+#include <cloudcut/pipeline/config/value.hpp>
 
 #include <cstdint>
 #include <string>

@@ -13,8 +13,8 @@ constexpr std::size_t kMostBytes = 4'900'000;
 constexpr std::size_t kMostConfigBytes = 200'000;
 constexpr std::size_t kMostWarnings = 8;
 
-std::string input_name(const Story& story) {
-  const Values& options = story.dag.nodes.front().settings.values();
+std::string input_name(const RunLog& run_log) {
+  const Values& options = run_log.dag.nodes.front().settings.values();
   for (const char* key : {"path", "dataset"}) {
     const Value* value = options.find(key);
     if (value == nullptr) continue;
@@ -36,52 +36,53 @@ std::string_view bound_unit(const Dag& dag) {
 }
 
 /// How many files and tiles the run had, and which files failed.
-std::string scope(const Story& story) {
-  const RunResult& result = *story.result;
-  const auto count = [&](Fate fate) {
-    return static_cast<std::size_t>(std::ranges::count(result.files, fate, &FileRecord::fate));
+std::string scope(const RunLog& run_log) {
+  const RunResult& result = *run_log.result;
+  const auto count = [&](FileStatus status) {
+    return static_cast<std::size_t>(std::ranges::count(result.files, status, &FileRecord::status));
   };
   std::string text;
   if (result.files.size() > 1) {
     const std::string all = grouped(result.files.size());
-    text = count(Fate::done) == result.files.size()
+    text = count(FileStatus::done) == result.files.size()
                ? fmt::format("All {} files were done", all)
-               : fmt::format("Of {} files, {} were done", all, grouped(count(Fate::done)));
-    for (const auto& [fate, words] : {std::pair{Fate::skipped, "kept from an earlier run"},
-                                      {Fate::failed, "failed"},
-                                      {Fate::pending, "not reached"}}) {
-      if (count(fate) > 0) text += fmt::format(", {} {}", grouped(count(fate)), words);
+               : fmt::format("Of {} files, {} were done", all, grouped(count(FileStatus::done)));
+    for (const auto& [status, words] : {std::pair{FileStatus::skipped, "kept from an earlier run"},
+                                        {FileStatus::failed, "failed"},
+                                        {FileStatus::pending, "not reached"}}) {
+      if (count(status) > 0) text += fmt::format(", {} {}", grouped(count(status)), words);
     }
     text += result.tiles > 0 ? ". " : ". Each was solved alone, and one is pictured. ";
   }
   if (result.tiles > 0) text += fmt::format("The run went in {} tiles. ", grouped(result.tiles));
   if (result.tile_error_bound) {
     text += fmt::format("Each value is proven to be within {}{} of an untiled run's.",
-                        rounded(*result.tile_error_bound, 2), bound_unit(story.dag));
+                        rounded(*result.tile_error_bound, 2), bound_unit(run_log.dag));
   }
   std::string html = text.empty() ? "" : "<p>" + text + "</p>";
   std::size_t failed = 0;
   for (const FileRecord& file : result.files) {
-    if (file.fate != Fate::failed || failed++ >= kMostWarnings) continue;
+    if (file.status != FileStatus::failed || failed++ >= kMostWarnings) continue;
     html += fmt::format(R"(<p class="error"><b>{}:</b> {}</p>)", escaped(file.file),
                         escaped(file.error));
   }
   return html;
 }
 
-std::string header(const Story& story) {
+std::string header(const RunLog& run_log) {
   std::string html = fmt::format(
       R"(<header><p class="brand">cloudcut report</p><h1>{}</h1><p class="status{}">{} {}</p>)",
-      input_name(story), story.error.empty() ? "" : " failed",
-      story.error.empty() ? "Finished in" : "Stopped after", duration(story.result->seconds));
-  if (!story.error.empty()) html += R"(<p class="error">)" + escaped(story.error, 4000) + "</p>";
-  html += scope(story);
+      input_name(run_log), run_log.error.empty() ? "" : " failed",
+      run_log.error.empty() ? "Finished in" : "Stopped after", duration(run_log.result->seconds));
+  if (!run_log.error.empty())
+    html += R"(<p class="error">)" + escaped(run_log.error, 4000) + "</p>";
+  html += scope(run_log);
   std::size_t warnings = 0;
-  for (std::size_t i = 0; i < story.stages.size(); ++i) {
-    for (const Message& message : story.stages[i].messages) {
+  for (std::size_t i = 0; i < run_log.stages.size(); ++i) {
+    for (const Message& message : run_log.stages[i].messages) {
       if (!message.is_warning || warnings++ >= kMostWarnings) continue;
       html += fmt::format(R"(<p class="warning"><b>{}:</b> {}</p>)",
-                          escaped(story.dag.nodes[i].id, 60), escaped(message.text));
+                          escaped(run_log.dag.nodes[i].id, 60), escaped(message.text));
     }
   }
   return html + "</header>";
@@ -140,7 +141,7 @@ std::string verdict(bool has_converged, const Value* gap) {
                                 rounded(100 * gap->as<double>(), 2)));
 }
 
-std::string facts(const StageStory& stage) {
+std::string facts(const StageLog& stage) {
   std::string html = stage.comparison ? change_facts(*stage.comparison) : "";
   const Values& keys = stage.keys;
   if (const Value* strength = keys.find("strength");
@@ -159,37 +160,37 @@ std::string facts(const StageStory& stage) {
 
 }  // namespace
 
-std::string page_html(const Story& story) {
+std::string page_html(const RunLog& run_log) {
   const std::string top = fmt::format(
       R"(<!doctype html><html lang="en"><meta charset="utf-8">)"
       R"(<meta name="viewport" content="width=device-width,initial-scale=1">)"
       R"(<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; )"
       R"(style-src 'unsafe-inline'; script-src 'unsafe-inline'"><link rel="icon" href="data:,">)"
       "<title>{} · cloudcut</title><style>{}</style><main>{}\n",
-      input_name(story), page_style(), header(story));
+      input_name(run_log), page_style(), header(run_log));
   const std::string bottom = fmt::format(
       "<section><h2>Pipeline</h2>{}</section>\n<section><details><summary>The pipeline file, with "
       "every default filled in</summary><p>Save it, and <code>cloudcut run</code> repeats this "
       "run.</p><pre>{}</pre></details></section></main><script>{}</script></html>\n",
-      pipeline_html(story), escaped(to_yaml(story.dag), kMostConfigBytes), page_script());
+      pipeline_html(run_log), escaped(to_yaml(run_log.dag), kMostConfigBytes), page_script());
 
   // The pictures get the bytes that the text leaves.
   struct Section {
-    const StageStory& stage;
+    const StageLog& stage;
     std::string above;
     std::string below;
   };
   std::vector<Section> sections;
   std::size_t bytes = top.size() + bottom.size();
-  for (std::size_t i = 0; i < story.stages.size(); ++i) {
-    const StageStory& stage = story.stages[i];
+  for (std::size_t i = 0; i < run_log.stages.size(); ++i) {
+    const StageLog& stage = run_log.stages[i];
     const std::string charts = charts_html(stage);
     if (!stage.comparison && charts.empty()) continue;
-    std::string heading = title(story.dag.nodes[i], stage.comparison);
+    std::string heading = title(run_log.dag.nodes[i], stage.comparison);
     if (!stage.file.empty()) heading += " <small>for " + escaped(stage.file) + "</small>";
     sections.push_back({stage,
                         fmt::format("<section><h2>{}</h2>{}{}", heading,
-                                    purpose(story.dag.nodes[i]), facts(stage)),
+                                    purpose(run_log.dag.nodes[i]), facts(stage)),
                         charts + "</section>\n"});
     bytes += sections.back().above.size() + sections.back().below.size();
   }

@@ -47,13 +47,13 @@ std::vector<Cell> lay_out(const Dag& dag) {
   return cells;
 }
 
-std::string time_of(const StageStory& stage) {
+std::string time_of(const StageLog& stage) {
   if (stage.finished > 0) return duration(stage.seconds);
   return stage.was_stopped ? "stopped" : "not run";
 }
 
-std::string drawing(const Story& story, double longest) {
-  const std::vector<Cell> cells = lay_out(story.dag);
+std::string drawing(const RunLog& run_log, double longest) {
+  const std::vector<Cell> cells = lay_out(run_log.dag);
   std::string edges;
   std::string boxes;
   std::size_t width = 0;
@@ -63,7 +63,7 @@ std::string drawing(const Story& story, double longest) {
     const std::size_t y = cells[i].lane * kDown;
     width = std::max(width, x + kBoxWidth + 2);
     height = std::max(height, y + kDown);
-    const std::vector<std::size_t>& inputs = story.dag.nodes[i].inputs;
+    const std::vector<std::size_t>& inputs = run_log.dag.nodes[i].inputs;
     for (const std::size_t input : std::set(inputs.begin(), inputs.end())) {
       const std::size_t from_x = cells[input].column * kAcross + kBoxWidth;
       const std::size_t from_y = cells[input].lane * kDown + kBoxHeight / 2;
@@ -72,7 +72,7 @@ std::string drawing(const Story& story, double longest) {
       if (from_x + kAcross < x) edges += fmt::format("h15v{}H{}", kDown / 2, x - 30);
       edges += fmt::format("h15V{}H{}m-5-4l5 4-5 4", y + kBoxHeight / 2, x - 1);
     }
-    const StageStory& stage = story.stages[i];
+    const StageLog& stage = run_log.stages[i];
     boxes += fmt::format(
         R"svg(<g class="node{}" transform="translate({} {})"><rect width="{}" height="{}" rx="8"/>)svg"
         R"(<text x="10" y="20" class="name">{}</text><text x="10" y="37">{}</text>)"
@@ -80,7 +80,7 @@ std::string drawing(const Story& story, double longest) {
         stage.was_stopped     ? " stopped"
         : stage.finished == 0 ? " idle"
                               : "",
-        x, y, kBoxWidth, kBoxHeight, escaped(story.dag.nodes[i].id, 14), time_of(stage),
+        x, y, kBoxWidth, kBoxHeight, escaped(run_log.dag.nodes[i].id, 14), time_of(stage),
         (kBoxWidth - 20) * stage.seconds / longest);
   }
   return fmt::format(
@@ -89,7 +89,7 @@ std::string drawing(const Story& story, double longest) {
       width, height, width * 2 / 3, edges, boxes);
 }
 
-std::string table_row(const Node& node, const StageStory& stage) {
+std::string table_row(const Node& node, const StageLog& stage) {
   std::string details;
   if (const Value* path = node.settings.values().find("path"); path != nullptr) {
     const bool is_one = path->is<std::string>();
@@ -124,20 +124,20 @@ std::string how_to_read(const RunResult& result) {
 
 }  // namespace
 
-std::string pipeline_html(const Story& story) {
+std::string pipeline_html(const RunLog& run_log) {
   double longest = 1e-9;
   std::string rows;
   std::size_t listed = 0;
-  for (const StageStory& stage : story.stages) {
+  for (const StageLog& stage : run_log.stages) {
     longest = std::max(longest, stage.seconds);
     if (rows.size() > kMostTableBytes) continue;
-    rows += table_row(story.dag.nodes[listed++], stage);
+    rows += table_row(run_log.dag.nodes[listed++], stage);
   }
-  if (listed < story.stages.size()) {
-    rows += fmt::format(R"(<tr><td colspan="4">and {} more)", story.stages.size() - listed);
+  if (listed < run_log.stages.size()) {
+    rows += fmt::format(R"(<tr><td colspan="4">and {} more)", run_log.stages.size() - listed);
   }
-  return how_to_read(*story.result) +
-         (story.stages.size() <= kMostDrawn ? drawing(story, longest) : "") +
+  return how_to_read(*run_log.result) +
+         (run_log.stages.size() <= kMostDrawn ? drawing(run_log, longest) : "") +
          R"(<table class="stages"><tr><th>stage<th class="number">rows<th class="number">time)"
          "<th>details" +
          rows + "</table>";

@@ -16,7 +16,7 @@ constexpr std::size_t kMostPictured = 8;
 constexpr std::size_t kMostMessages = 12;
 constexpr std::size_t kMostTrials = 64;
 
-void add_message(StageStory& stage, Message message) {
+void add_message(StageLog& stage, Message message) {
   if (std::ranges::count(stage.messages, message) > 0) return;
   // Notes must not crowd out the warnings.
   if (stage.messages.size() < (message.is_warning ? kMostMessages : kMostMessages / 2)) {
@@ -26,7 +26,7 @@ void add_message(StageStory& stage, Message message) {
   }
 }
 
-void add_record(StageStory& stage, const StageRecord& record, bool is_shown) {
+void add_record(StageLog& stage, const StageRecord& record, bool is_shown) {
   ++stage.finished;
   stage.seconds += record.seconds;
   stage.rows += record.rows;
@@ -56,7 +56,7 @@ struct Recorder::State {
     bool is_settled = false;
   };
 
-  Story story;
+  RunLog run_log;
   std::deque<Ear> ears{};
   std::map<std::string, std::size_t> positions{};
   std::size_t pictured = 0;
@@ -67,12 +67,12 @@ struct Recorder::State {
     const auto found = positions.find(node.id);
     if (found == positions.end()) return;
     const std::lock_guard lock(ears[found->second].mutex);
-    hear(story.stages[found->second], ears[found->second]);
+    hear(run_log.stages[found->second], ears[found->second]);
   }
 };
 
 Recorder::Recorder(const Dag& dag)
-    : state_(new State{{dag, std::vector<StageStory>(dag.nodes.size())}}) {
+    : state_(new State{{dag, std::vector<StageLog>(dag.nodes.size())}}) {
   for (const Node& node : dag.nodes) {
     state_->positions.emplace(node.id, state_->ears.size());
     const bool is_pictured = is_solver(node) && state_->pictured < kMostPictured;
@@ -90,7 +90,7 @@ Recorder::Recorder(const Dag& dag)
 Recorder::~Recorder() = default;
 
 void Recorder::on_start(const Node& node) {
-  state_->with(node, [&](StageStory& stage, State::Ear& ear) {
+  state_->with(node, [&](StageLog& stage, State::Ear& ear) {
     if (ear.shown != nullptr || ear.is_settled) return;
     ear.shown = &node;
     stage.curve = {};
@@ -100,26 +100,26 @@ void Recorder::on_start(const Node& node) {
 }
 
 void Recorder::on_note(const Node& node, std::string_view message) {
-  state_->with(node, [&](StageStory& stage, const State::Ear& ear) {
+  state_->with(node, [&](StageLog& stage, const State::Ear& ear) {
     if (ear.shown == &node || stage.finished == 0)
       add_message(stage, {false, std::string(message)});
   });
 }
 
 void Recorder::on_warning(const Node& node, std::string_view message) {
-  state_->with(node, [&](StageStory& stage, const State::Ear& /*ear*/) {
+  state_->with(node, [&](StageLog& stage, const State::Ear& /*ear*/) {
     add_message(stage, {true, std::string(message)});
   });
 }
 
 void Recorder::on_iterate(const Node& node, const Iterate& iterate) {
-  state_->with(node, [&](StageStory& stage, const State::Ear& ear) {
+  state_->with(node, [&](StageLog& stage, const State::Ear& ear) {
     if (ear.shown == &node && ear.is_pictured) stage.curve.add(iterate);
   });
 }
 
 void Recorder::on_trial(const Node& node, const Trial& trial) {
-  state_->with(node, [&](StageStory& stage, const State::Ear& ear) {
+  state_->with(node, [&](StageLog& stage, const State::Ear& ear) {
     if (ear.shown != &node || !ear.is_pictured || stage.trials.size() == kMostTrials) return;
     stage.trials.emplace_back(trial.strength, trial.score);
     stage.measure = trial.measure;
@@ -128,7 +128,7 @@ void Recorder::on_trial(const Node& node, const Trial& trial) {
 
 bool Recorder::wants_rows(const Node& node) const {
   bool wants = false;
-  state_->with(node, [&](const StageStory& /*stage*/, const State::Ear& ear) {
+  state_->with(node, [&](const StageLog& /*stage*/, const State::Ear& ear) {
     wants = ear.is_pictured && ear.shown == &node;
   });
   return wants;
@@ -137,17 +137,17 @@ bool Recorder::wants_rows(const Node& node) const {
 // Nothing under the lock runs in parallel, so a waiting thread cannot come back to it.
 void Recorder::on_rows(const Node& node, const Frame& before, const Frame& after) {
   if (!wants_rows(node) || after.rows() == 0) return;
-  state_->with(node, [&](StageStory& stage, const State::Ear& /*ear*/) {
+  state_->with(node, [&](StageLog& stage, const State::Ear& /*ear*/) {
     if (!stage.comparison) {
       stage.comparison =
-          Comparison::of(state_->story.dag, node, before, after, kSampledRows / state_->pictured);
+          Comparison::of(state_->run_log.dag, node, before, after, kSampledRows / state_->pictured);
     }
     if (stage.comparison) stage.comparison->add(before, after);
   });
 }
 
 void Recorder::on_finish(const Node& node, const StageRecord& record, const Frame& /*frame*/) {
-  state_->with(node, [&](StageStory& stage, State::Ear& ear) {
+  state_->with(node, [&](StageLog& stage, State::Ear& ear) {
     add_record(stage, record, ear.shown == &node || stage.finished == 0);
     if (ear.shown != &node) return;
     ear.shown = nullptr;
@@ -156,31 +156,31 @@ void Recorder::on_finish(const Node& node, const StageRecord& record, const Fram
 }
 
 void Recorder::on_abort(const Node& node) {
-  state_->with(node, [&](StageStory& stage, State::Ear& ear) {
+  state_->with(node, [&](StageLog& stage, State::Ear& ear) {
     stage.was_stopped = true;
     if (ear.shown == &node) ear.shown = nullptr;
   });
 }
 
 std::string Recorder::page(const RunResult& result, int threads) {
-  Story& story = state_->story;
+  RunLog& run_log = state_->run_log;
   std::vector<bool> was_heard;
-  was_heard.reserve(story.stages.size());
-  for (const StageStory& stage : story.stages) was_heard.push_back(stage.finished > 0);
+  was_heard.reserve(run_log.stages.size());
+  for (const StageLog& stage : run_log.stages) was_heard.push_back(stage.finished > 0);
   for (const StageRecord& record : result.stages) {
     const auto found = state_->positions.find(record.id);
     if (found == state_->positions.end() || was_heard[found->second]) continue;
-    StageStory& stage = story.stages[found->second];
+    StageLog& stage = run_log.stages[found->second];
     add_record(stage, record, stage.finished == 0);
     for (const std::string& warning : record.warnings) add_message(stage, {true, warning});
   }
-  story.result = &result;
-  story.error = message_of_failure(result);
+  run_log.result = &result;
+  run_log.error = message_of_failure(result);
 
   // A global limit would also slow whatever else a Python process is solving.
   const int cores = tbb::this_task_arena::max_concurrency();
   tbb::task_arena arena(threads > 0 ? std::min(threads, cores) : cores);
-  return arena.execute([&] { return page_html(story); });
+  return arena.execute([&] { return page_html(run_log); });
 }
 
 }  // namespace cloudcut::report

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/run.hpp>
+#include <cloudcut/pipeline/run/run.hpp>
 
 #include <memory>
 

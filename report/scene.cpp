@@ -2,7 +2,7 @@
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/report/scene.hpp>
-#include <cloudcut/solvers/pca/pca.hpp>
+#include <cloudcut/solvers/learning/pca.hpp>
 
 #include <algorithm>
 #include <cmath>

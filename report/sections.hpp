@@ -2,22 +2,22 @@
 
 #pragma once
 
+#include <cloudcut/report/log.hpp>
 #include <cloudcut/report/scale.hpp>
-#include <cloudcut/report/story.hpp>
 
 namespace cloudcut::report {
 
 /// The whole page, in fewer than 5 million bytes.
-std::string page_html(const Story& story);
+std::string page_html(const RunLog& run_log);
 
 /// The DAG as a drawing, and a table of its stages.
-std::string pipeline_html(const Story& story);
+std::string pipeline_html(const RunLog& run_log);
 
 /// Before, after and difference under a wipe, with legends. The pictures shrink to fit `bytes`.
 std::string viewer_html(const Comparison& comparison, std::size_t bytes);
 
 /// Histograms, moves between classes, the strengths tried and the convergence.
-std::string charts_html(const StageStory& stage);
+std::string charts_html(const StageLog& stage);
 
 /// The scale that a comparison's result is drawn in.
 Scale result_scale(const Comparison& comparison);

@@ -1,4 +1,4 @@
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 
 namespace cloudcut {
 namespace {

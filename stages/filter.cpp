@@ -1,6 +1,6 @@
 #include <cloudcut/graph/subgraph.hpp>
-#include <cloudcut/stages/support/where.hpp>
-#include <cloudcut/stages/tiled/streamings.hpp>
+#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/common/where.hpp>
 
 namespace cloudcut {
 namespace {

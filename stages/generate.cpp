@@ -1,5 +1,5 @@
 #include <cloudcut/datasets/datasets.hpp>
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 
 #include <fmt/core.h>
 

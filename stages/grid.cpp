@@ -1,6 +1,6 @@
 #include <cloudcut/graph/grid.hpp>
-#include <cloudcut/pipeline/stage.hpp>
-#include <cloudcut/stages/support/colour_model.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/stages/common/colour_model.hpp>
 
 #include <fmt/format.h>
 

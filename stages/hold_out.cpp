@@ -1,6 +1,6 @@
 #include <cloudcut/core/random.hpp>
-#include <cloudcut/pipeline/stage.hpp>
-#include <cloudcut/stages/support/partial_labels.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/stages/common/partial_labels.hpp>
 
 #include <algorithm>
 #include <utility>

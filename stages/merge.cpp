@@ -1,6 +1,6 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/io/las/gps_time.hpp>
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
 #include <cloudcut/graph/mesh.hpp>
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 
 namespace cloudcut {
 namespace {

@@ -1,6 +1,6 @@
 #include <cloudcut/graph/patches.hpp>
-#include <cloudcut/pipeline/stage.hpp>
-#include <cloudcut/stages/support/colour_model.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/stages/common/colour_model.hpp>
 
 namespace cloudcut {
 namespace {

@@ -1,5 +1,5 @@
-#include <cloudcut/solvers/pca/pca.hpp>
-#include <cloudcut/stages/support/feature_columns.hpp>
+#include <cloudcut/solvers/learning/pca.hpp>
+#include <cloudcut/stages/common/feature_columns.hpp>
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/nearest.hpp>
-#include <cloudcut/stages/support/position.hpp>
-#include <cloudcut/stages/support/where.hpp>
-#include <cloudcut/stages/tiled/streamings.hpp>
+#include <cloudcut/stages/common/position.hpp>
+#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/common/where.hpp>
 
 #include <fmt/core.h>
 

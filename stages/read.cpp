@@ -1,10 +1,10 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/io/formats.hpp>
-#include <cloudcut/io/input_file.hpp>
 #include <cloudcut/io/las/gps_time.hpp>
-#include <cloudcut/pipeline/paths.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
+#include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/tiles/streaming.hpp>
-#include <cloudcut/stages/support/generated_path.hpp>
+#include <cloudcut/stages/common/generated_path.hpp>
 
 namespace cloudcut {
 namespace {

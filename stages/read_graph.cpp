@@ -1,5 +1,5 @@
 #include <cloudcut/io/graph_files.hpp>
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 
 namespace cloudcut {
 namespace {

@@ -1,6 +1,6 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/io/output_file.hpp>
-#include <cloudcut/pipeline/stage.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/report/scene.hpp>
 
 #include <fmt/core.h>

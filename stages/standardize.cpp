@@ -1,5 +1,5 @@
-#include <cloudcut/stages/support/feature_columns.hpp>
-#include <cloudcut/stages/tiled/streamings.hpp>
+#include <cloudcut/stages/common/feature_columns.hpp>
+#include <cloudcut/stages/common/streamings.hpp>
 
 namespace cloudcut {
 namespace {

@@ -1,7 +1,7 @@
 #include <cloudcut/core/aggregate.hpp>
 #include <cloudcut/graph/voxels.hpp>
-#include <cloudcut/stages/support/position.hpp>
-#include <cloudcut/stages/tiled/streamings.hpp>
+#include <cloudcut/stages/common/position.hpp>
+#include <cloudcut/stages/common/streamings.hpp>
 
 #include <fmt/format.h>
 

@@ -2,7 +2,7 @@
 
 #include <cloudcut/io/cloud/element.hpp>
 #include <cloudcut/io/options.hpp>
-#include <cloudcut/io/output_file.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
 
 namespace cloudcut::cloud {
 

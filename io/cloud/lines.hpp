@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/core/error.hpp>
-#include <cloudcut/io/input_file.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
 
 #include <optional>
 #include <string>

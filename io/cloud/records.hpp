@@ -5,7 +5,7 @@
 #include <cloudcut/io/cloud/element.hpp>
 #include <cloudcut/io/cloud/remarks.hpp>
 #include <cloudcut/io/format.hpp>
-#include <cloudcut/io/input_file.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
 
 namespace cloudcut::cloud {
 

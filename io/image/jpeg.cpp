@@ -1,6 +1,6 @@
 #include <cloudcut/io/image/image.hpp>
 #include <cloudcut/io/image/raster.hpp>
-#include <cloudcut/io/input_file.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
 
 #include <fmt/core.h>
 

@@ -4,7 +4,7 @@
 
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/io/bytes.hpp>
-#include <cloudcut/io/input_file.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
 
 #include <memory>
 #include <string_view>

@@ -3,7 +3,7 @@
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/io/las/tally.hpp>
 #include <cloudcut/io/laz/layout.hpp>
-#include <cloudcut/io/output_file.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
 
 namespace cloudcut::las {
 

@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include <cloudcut/io/input_file.hpp>
 #include <cloudcut/io/laz/layout.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
 
 #include <functional>
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/io/graph_files.hpp>
-#include <cloudcut/io/output_file.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
 
 namespace cloudcut::npy {
 

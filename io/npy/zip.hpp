@@ -3,8 +3,8 @@
 #pragma once
 
 #include <cloudcut/io/bytes.hpp>
-#include <cloudcut/io/input_file.hpp>
-#include <cloudcut/io/output_file.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
 
 #include <memory>
 #include <string>

@@ -1,5 +1,5 @@
+#include <cloudcut/pipeline/run/work.hpp>
 #include <cloudcut/pipeline/tiles/outputs.hpp>
-#include <cloudcut/pipeline/work.hpp>
 
 namespace cloudcut::tiles {
 namespace {
@@ -15,8 +15,8 @@ std::optional<Receipt> load_receipt(const std::string& output) {
 }  // namespace
 
 void Outputs::begin(bool resume) {
-  for (const Course& course : scratch_.courses) {
-    for (const std::string& output : course.outputs) {
+  for (const Schedule& schedule : scratch_.schedules) {
+    for (const std::string& output : schedule.outputs) {
       const std::optional<Receipt> receipt = resume ? load_receipt(output) : std::nullopt;
       if (receipt && receipt->vouches_for(receipt->fingerprint)) {
         earlier_[output] = receipt->fingerprint;
@@ -28,7 +28,8 @@ void Outputs::begin(bool resume) {
 
 std::size_t Outputs::count() const {
   std::size_t most = 0;
-  for (const Course& course : scratch_.courses) most = std::max(most, course.outputs.size());
+  for (const Schedule& schedule : scratch_.schedules)
+    most = std::max(most, schedule.outputs.size());
   return most;
 }
 
@@ -58,15 +59,16 @@ std::optional<Receipt> Outputs::receipt(std::size_t node, std::size_t output) co
     }
   }
   std::optional<Receipt> receipt = load_receipt(path(node, output));
-  const bool holds = receipt && receipt->fingerprint == fingerprint() &&
-                     (receipt->file.fate == Fate::failed || receipt->outputs_are_unchanged());
+  const bool holds =
+      receipt && receipt->fingerprint == fingerprint() &&
+      (receipt->file.status == FileStatus::failed || receipt->outputs_are_unchanged());
   return holds ? receipt : std::nullopt;
 }
 
 void Outputs::record(std::size_t node, std::size_t output, const StageRecord& stage,
                      const std::string& error) const {
-  const Fate fate = error.empty() ? Fate::done : Fate::failed;
-  Receipt receipt{fingerprint(), {"", fate, {path(node, output)}, stage.seconds, error}, {stage}};
+  const FileStatus status = error.empty() ? FileStatus::done : FileStatus::failed;
+  Receipt receipt{fingerprint(), {"", status, {path(node, output)}, stage.seconds, error}, {stage}};
   try {
     receipt.save(receipt_path(path(node, output)));
   } catch (const DataError&) {  // NOLINT(bugprone-empty-catch)
@@ -78,34 +80,34 @@ void Outputs::record(std::size_t node, std::size_t output, const StageRecord& st
 
 bool Outputs::is_settled(std::size_t node, std::size_t output) const {
   const std::optional<Receipt> found = receipt(node, output);
-  return (found && found->file.fate == Fate::done) || !input_error(output).empty();
+  return (found && found->file.status == FileStatus::done) || !input_error(output).empty();
 }
 
 bool Outputs::are_settled(const Shard& shard) const {
-  for (std::size_t node = 0; node < scratch_.courses.size(); ++node) {
-    for (std::size_t output = 0; output < scratch_.courses[node].outputs.size(); ++output) {
+  for (std::size_t node = 0; node < scratch_.schedules.size(); ++node) {
+    for (std::size_t output = 0; output < scratch_.schedules[node].outputs.size(); ++output) {
       if (owns(shard, output) && !is_settled(node, output)) return false;
     }
   }
   return true;
 }
 
-std::vector<FileRecord> Outputs::fates(const Shard& shard) const {
+std::vector<FileRecord> Outputs::file_records(const Shard& shard) const {
   std::vector<FileRecord> files;
   for (std::size_t input = 0; scratch_.has_output_per_file && input < count(); ++input) {
     if (!owns(shard, input)) continue;
-    FileRecord file{scratch_.files[input], Fate::skipped, {}, 0, input_error(input)};
-    for (std::size_t node = 0; node < scratch_.courses.size(); ++node) {
-      if (scratch_.courses[node].outputs.empty()) continue;
+    FileRecord file{scratch_.files[input], FileStatus::skipped, {}, 0, input_error(input)};
+    for (std::size_t node = 0; node < scratch_.schedules.size(); ++node) {
+      if (scratch_.schedules[node].outputs.empty()) continue;
       file.outputs.push_back(path(node, input));
       const auto earlier = earlier_.find(file.outputs.back());
       if (earlier != earlier_.end() && earlier->second == fingerprint()) continue;
       const FileRecord one = receipt(node, input).value_or(Receipt()).file;
-      if (file.fate != Fate::pending) file.fate = one.fate;
+      if (file.status != FileStatus::pending) file.status = one.status;
       if (file.error.empty()) file.error = one.error;
       file.seconds += one.seconds;
     }
-    if (!file.error.empty()) file.fate = Fate::failed;
+    if (!file.error.empty()) file.status = FileStatus::failed;
     files.push_back(std::move(file));
   }
   return files;

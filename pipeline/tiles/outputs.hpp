@@ -1,7 +1,7 @@
 #pragma once
 
-#include <cloudcut/pipeline/receipt.hpp>
-#include <cloudcut/pipeline/run.hpp>
+#include <cloudcut/pipeline/run/receipt.hpp>
+#include <cloudcut/pipeline/run/run.hpp>
 #include <cloudcut/pipeline/tiles/scratch.hpp>
 
 #include <map>
@@ -9,7 +9,7 @@
 namespace cloudcut::tiles {
 
 /// The receipts of a survey's outputs, which outlive its scratch files. An output goes by its node
-/// and its place in Course::outputs.
+/// and its place in Schedule::outputs.
 class Outputs {
  public:
   /// `key` changes with whatever changes the results.
@@ -29,14 +29,14 @@ class Outputs {
               const std::string& error) const;
 
   /// Of the shard's inputs, if each has its own outputs.
-  std::vector<FileRecord> fates(const Shard& shard) const;
+  std::vector<FileRecord> file_records(const Shard& shard) const;
 
   /// The key, and the files that were left out: each output depends on those too.
   std::string fingerprint() const;
 
  private:
   const std::string& path(std::size_t node, std::size_t output) const {
-    return scratch_.courses[node].outputs[output];
+    return scratch_.schedules[node].outputs[output];
   }
   std::string input_error(std::size_t output) const;
 

@@ -1,7 +1,7 @@
-#include <cloudcut/pipeline/receipt.hpp>
+#include <cloudcut/pipeline/run/receipt.hpp>
+#include <cloudcut/pipeline/run/work.hpp>
 #include <cloudcut/pipeline/tiles/phase.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
-#include <cloudcut/pipeline/work.hpp>
 
 #include <fmt/core.h>
 
@@ -44,7 +44,7 @@ void index(const Phase& phase, Unit& unit) {
     unit.notes.set("rows", index_rows(scratch, phase.node));
   } else {
     const Phase senders{phase.node, phase.step};
-    index_parcels(scratch, phase.node, senders.name(), senders.unit_count(scratch));
+    index_shuffle(scratch, phase.node, senders.name(), senders.unit_count(scratch));
   }
   if (!phase.step->frees.empty()) discard(scratch.folder_of(phase.node, phase.step->frees));
 }
@@ -57,7 +57,7 @@ std::size_t Phase::unit_count(const Scratch& scratch) const {
     case Over::files: return scratch.files.size();
     case Over::pieces: return scratch.layout().pieces.size();
     case Over::tiles: return scratch.layout().tiles;
-    case Over::outputs: return scratch.courses[node].outputs.size();
+    case Over::outputs: return scratch.schedules[node].outputs.size();
     case Over::survey: break;
   }
   // clang-format on

@@ -43,7 +43,7 @@ struct UnitRecord {
 };
 
 /// What the executor knows of a node.
-struct Course {
+struct Schedule {
   std::vector<Step> steps{};
   /// The nodes that hold the rows and the graph of its output.
   std::size_t rows = 0;
@@ -61,7 +61,7 @@ class Scratch {
   std::size_t source = 0;
   std::vector<std::string> files{};
   bool has_output_per_file = false;
-  std::vector<Course> courses{};
+  std::vector<Schedule> schedules{};
   std::string folder{};
 
   Scratch(Dag pipeline, const Budget& memory) : dag(std::move(pipeline)), budget(memory) {}

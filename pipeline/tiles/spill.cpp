@@ -185,7 +185,7 @@ void gather(Unit& unit) {
 std::vector<Step> spill_steps() {
   return {{"decoding", Over::files, decode},
           {"cutting", Over::survey, cut},
-          {"dealing", Over::pieces, deal, Leaves::parcels, "decoding"},
+          {"dealing", Over::pieces, deal, Leaves::shuffle, "decoding"},
           {"gathering", Over::tiles, gather, Leaves::rows, "dealing"}};
 }
 

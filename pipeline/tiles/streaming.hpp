@@ -8,7 +8,7 @@
 #pragma once
 
 #include <cloudcut/io/format.hpp>
-#include <cloudcut/pipeline/memory.hpp>
+#include <cloudcut/pipeline/run/memory.hpp>
 
 namespace cloudcut {
 namespace tiles {

@@ -1,9 +1,9 @@
-#include <cloudcut/pipeline/tiles/course.hpp>
-#include <cloudcut/pipeline/tiles/lock.hpp>
+#include <cloudcut/io/platform/lock.hpp>
 #include <cloudcut/pipeline/tiles/merging.hpp>
 #include <cloudcut/pipeline/tiles/outputs.hpp>
 #include <cloudcut/pipeline/tiles/phase.hpp>
 #include <cloudcut/pipeline/tiles/recovery.hpp>
+#include <cloudcut/pipeline/tiles/schedule.hpp>
 #include <cloudcut/pipeline/tiles/survey.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
@@ -65,9 +65,9 @@ class Survey final : public Work {
         home_(outputs_of(scratch_.dag.nodes).front()),
         key_(key_of(scratch_)),
         outputs_(scratch_, key_) {
-    for (const std::size_t node : set_courses(scratch_)) {
-      scratch_.courses[node].outputs = std::move(outputs[node]);
-      for (const Step& step : scratch_.courses[node].steps) {
+    for (const std::size_t node : schedule_nodes(scratch_)) {
+      scratch_.schedules[node].outputs = std::move(outputs[node]);
+      for (const Step& step : scratch_.schedules[node].steps) {
         phases_.push_back({node, &step});
         if (step.leaves != Leaves::nothing) phases_.push_back({node, &step, true});
       }
@@ -168,7 +168,7 @@ class Survey final : public Work {
       const bool is_last = index + 1 == phases_.size() || phases_[index + 1].node != at;
       if (is_last && std::exchange(has_started, false)) announce(at, observer);
     }
-    const std::vector<FileRecord> files = outputs_.fates(shard_);
+    const std::vector<FileRecord> files = outputs_.file_records(shard_);
     for (const FileRecord& file : files) observer.on_file(file, {}, files.size());
   }
 
@@ -179,7 +179,7 @@ class Survey final : public Work {
     result.stages = std::move(whole.stages);
     result.tiles = whole.tiles;
     result.tile_error_bound = whole.tile_error_bound;
-    result.files = outputs_.fates(shard_);
+    result.files = outputs_.file_records(shard_);
 
     const FileLock door(lock_path());
     await(door, kDoor);
@@ -230,8 +230,8 @@ class Survey final : public Work {
     if (scratch_.find_layout() == nullptr) return std::nullopt;
     const Node& node = scratch_.dag.nodes[at];
     StageRecord start{node.id, node.stage->type, file_};
-    const std::size_t holder = scratch_.courses[at].rows;
-    for (const Step& step : scratch_.courses[holder].steps) {
+    const std::size_t holder = scratch_.schedules[at].rows;
+    for (const Step& step : scratch_.schedules[holder].steps) {
       if (step.leaves != Leaves::rows) continue;
       const auto index = scratch_.record(holder, Phase{holder, &step, true}.name(), 0);
       if (!index) return std::nullopt;
@@ -266,10 +266,10 @@ class Survey final : public Work {
   Receipt summary() const {
     Receipt whole{outputs_.fingerprint()};
     if (const Layout* layout = scratch_.find_layout()) whole.tiles = layout->tiles;
-    for (std::size_t node = 0; node < scratch_.courses.size(); ++node) {
+    for (std::size_t node = 0; node < scratch_.schedules.size(); ++node) {
       if (const auto merger = merge(node)) whole.stages.push_back(merger->total(whole.tiles));
     }
-    if (whole.stages.size() < scratch_.courses.size()) {
+    if (whole.stages.size() < scratch_.schedules.size()) {
       const std::optional<Receipt> earlier = Receipt::load(receipt_path());
       return earlier && earlier->fingerprint == whole.fingerprint ? *earlier : whole;
     }

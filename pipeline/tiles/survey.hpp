@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/work.hpp>
+#include <cloudcut/pipeline/run/work.hpp>
 
 namespace cloudcut::tiles {
 

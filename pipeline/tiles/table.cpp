@@ -1,6 +1,6 @@
 #include <cloudcut/core/concatenate.hpp>
-#include <cloudcut/io/input_file.hpp>
-#include <cloudcut/pipeline/receipt.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
+#include <cloudcut/pipeline/run/receipt.hpp>
 #include <cloudcut/pipeline/tiles/table.hpp>
 
 #include <fmt/core.h>

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/archive.hpp>
+#include <cloudcut/pipeline/run/archive.hpp>
 
 #include <fstream>
 

@@ -91,7 +91,7 @@ void run_on_patch(Unit& unit, View& input, Patch patch, const Settings& options)
 Frame common_pattern(std::span<const std::string> tables, const Monitor& monitor);
 
 /// What the executor does after a step of `units` units that leaves parcels, or rows.
-void index_parcels(const Scratch& scratch, std::size_t node, const std::string& step,
+void index_shuffle(const Scratch& scratch, std::size_t node, const std::string& step,
                    std::size_t units);
 /// Returns the number of rows.
 std::size_t index_rows(const Scratch& scratch, std::size_t node);

@@ -30,8 +30,8 @@ std::span<const Slot> Region::slots_of(Index tile) const {
 View::View(const Scratch& scratch, std::size_t node)
     : scratch_(scratch),
       layout_(scratch.layout()),
-      node_(scratch.courses[node].rows),
-      graph_(scratch.courses[node].graph),
+      node_(scratch.schedules[node].rows),
+      graph_(scratch.schedules[node].graph),
       most_cells_(layout_.region_rows / layout_.cell_rows) {}
 
 const Table& View::table(std::size_t node, const std::string& name, Index tile) {

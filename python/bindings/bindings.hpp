@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/executor.hpp>
+#include <cloudcut/pipeline/run/executor.hpp>
 
 #include <nanobind/nanobind.h>
 
@@ -66,8 +66,8 @@ class Listener final : public Observer, public RunObserver {
   }
   void on_file(const FileRecord& record, std::span<const StageRecord> /*stages*/,
                std::size_t /*count*/) override {
-    if (record.fate == Fate::failed) add(true, record.error);
-    if (record.fate == Fate::done) add(false, record.file + " is done");
+    if (record.status == FileStatus::failed) add(true, record.error);
+    if (record.status == FileStatus::done) add(false, record.file + " is done");
   }
 
  private:

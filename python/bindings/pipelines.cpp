@@ -1,7 +1,7 @@
 #include "bindings.hpp"
 #include <cloudcut/pipeline/job.hpp>
+#include <cloudcut/stages/common/launch.hpp>
 #include <cloudcut/stages/registry.hpp>
-#include <cloudcut/stages/support/launch.hpp>
 
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/unique_ptr.h>

@@ -1,6 +1,6 @@
 #include "support/support.hpp"
-#include <cloudcut/io/input_file.hpp>
-#include <cloudcut/io/output_file.hpp>
+#include <cloudcut/io/platform/input_file.hpp>
+#include <cloudcut/io/platform/output_file.hpp>
 
 namespace cloudcut {
 namespace {

@@ -1,7 +1,7 @@
 #include "support/support.hpp"
-#include <cloudcut/pipeline/archive.hpp>
-#include <cloudcut/pipeline/memory.hpp>
-#include <cloudcut/pipeline/run.hpp>
+#include <cloudcut/pipeline/run/archive.hpp>
+#include <cloudcut/pipeline/run/memory.hpp>
+#include <cloudcut/pipeline/run/run.hpp>
 
 #include <filesystem>
 

@@ -93,6 +93,7 @@ struct task_arena {
 struct global_control {
   enum Parameter { max_allowed_parallelism };
   global_control(Parameter /*parameter*/, std::size_t /*value*/) {}
+  static std::size_t active_value(Parameter /*parameter*/) { return kThreads; }
 };
 
 namespace this_task_arena {

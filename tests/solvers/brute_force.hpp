@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/solvers/maxflow/min_cut.hpp>
+#include <cloudcut/solvers/methods/maxflow/min_cut.hpp>
 
 namespace cloudcut {
 

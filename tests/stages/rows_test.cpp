@@ -2,7 +2,7 @@
 
 #include "run_stage.hpp"
 #include <cloudcut/core/random.hpp>
-#include <cloudcut/stages/support/where.hpp>
+#include <cloudcut/stages/common/where.hpp>
 
 #include <array>
 #include <cmath>

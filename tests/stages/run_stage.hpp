@@ -1,7 +1,7 @@
 #pragma once
 
 #include "support/support.hpp"
-#include <cloudcut/pipeline/value.hpp>
+#include <cloudcut/pipeline/config/value.hpp>
 
 #include <string>
 #include <utility>

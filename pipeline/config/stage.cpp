@@ -1,0 +1,48 @@
+#include <cloudcut/core/names.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
+
+#include <fmt/core.h>
+
+namespace cloudcut {
+
+const Stage& find_stage(std::span<const Stage> stages, std::string_view type,
+                        const Location& location) {
+  std::vector<std::string> types;
+  for (const Stage& stage : stages) {
+    if (stage.type == type) return stage;
+    types.push_back(stage.type);
+  }
+  throw ConfigError(location,
+                    fmt::format("there is no stage type '{}'; {}", type, suggest(type, types)));
+}
+
+void check_settings(const Stage& stage, const Settings& settings, const Location& location) {
+  try {
+    if (stage.check != nullptr) stage.check(settings);
+  } catch (const ConfigError& error) {
+    if (!error.location().place.empty()) throw;
+    throw ConfigError(location, error.what());
+  }
+}
+
+Settings configure(const Stage& stage, std::span<const Argument> arguments) {
+  Settings settings(stage.type, stage.options, arguments);
+  check_settings(stage, settings, {});
+  return settings;
+}
+
+Frame run_checked(const Stage& stage, StageContext& context) {
+  context.monitor.check();
+  if (stage.graph == GraphUse::needs && !context.input().graph()) {
+    throw ConfigError(fmt::format("{} needs a graph, and its input has none", stage.type));
+  }
+  Frame frame = stage.run(context);
+  if (stage.graph == GraphUse::drops) frame.set_graph(nullptr);
+  if (stage.graph == GraphUse::makes) {
+    if (!frame.graph()) throw std::logic_error(stage.type + " made no graph");
+    context.summary.set("edges", frame.graph()->edge_count());
+  }
+  return frame;
+}
+
+}  // namespace cloudcut

@@ -1,0 +1,147 @@
+#include <cloudcut/pipeline/run/memory.hpp>
+#include <cloudcut/pipeline/tiles/streaming.hpp>
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <fstream>
+
+namespace cloudcut {
+namespace {
+
+constexpr std::uint64_t kUnlimited = std::numeric_limits<std::uint64_t>::max();
+constexpr double kGibibyte = 1 << 30;
+/// The program with its libraries, and the buffers of its threads.
+constexpr double kProgramBytes = 48 << 20;
+/// Libraries, stacks and the allocator's arenas take this much address space and hardly any memory.
+constexpr std::uint64_t kIdleAddresses = 512 << 20;
+/// A kNN graph has about this many edges for each row and neighbour.
+constexpr double kEdgesPerNeighbour = 0.6;
+
+/// A group's limit holds for all below it. In a container the path may lead nowhere, and the mount
+/// itself is then the group.
+std::uint64_t group_limit(const std::string& mount, std::string group, std::string_view file) {
+  std::uint64_t least = kUnlimited;
+  for (;; group.erase(group.rfind('/'))) {
+    std::ifstream text(fmt::format("{}{}/{}", mount, group, file));
+    if (std::uint64_t bytes = 0; text >> bytes) least = std::min(least, bytes);
+    if (!group.starts_with('/')) return least;
+  }
+}
+
+std::uint64_t resource_limit(int resource, std::uint64_t idle) {
+  rlimit limit{};
+  if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kUnlimited;
+  return limit.rlim_cur - std::min(idle, limit.rlim_cur / 4 * 3);
+}
+
+std::uint64_t three_leading_bits(std::uint64_t number) {
+  const int dropped = std::max(static_cast<int>(std::bit_width(number)) - 3, 0);
+  return number >> dropped << dropped;
+}
+
+}  // namespace
+
+std::uint64_t memory_limit(const std::string& root) {
+  std::uint64_t least = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  const std::string mount = root + "/sys/fs/cgroup";
+  std::ifstream groups(root + "/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::size_t colon = line.find(":/");
+    if (colon == std::string::npos) continue;
+    const std::string group = line.substr(colon + 1);
+    if (line.starts_with("0::")) {
+      least = std::min(least, group_limit(mount, group, "memory.max"));
+    } else if (line.find("memory") < colon) {
+      least = std::min(least, group_limit(mount + "/memory", group, "memory.limit_in_bytes"));
+    }
+  }
+  return std::min({least, resource_limit(RLIMIT_AS, kIdleAddresses),
+                   resource_limit(RLIMIT_DATA, kIdleAddresses / 8)});
+}
+
+std::string bytes_text(double bytes) {
+  return bytes >= kGibibyte ? fmt::format("{:.1f} GiB", bytes / kGibibyte)
+                            : fmt::format("{:.0f} MiB", std::ceil(bytes / (1 << 20)));
+}
+
+Budget::Budget(std::uint64_t asked) : memory(asked), ceiling(asked) {
+  if (asked == 0) {
+    ceiling = memory_limit();
+    memory = three_leading_bits(ceiling / 10 * 9);
+  }
+  const auto bytes = static_cast<double>(memory);
+  usable = std::max(bytes - kProgramBytes, bytes / 4);
+  // More memory buys both more tiles at once and wider halos for each.
+  shares = std::max<std::size_t>(2, static_cast<std::size_t>(std::sqrt(bytes / kGibibyte)));
+}
+
+double row_bytes_of(const Frame& frame) {
+  std::size_t bytes = 0;
+  for (const auto& [name, column] : frame.columns()) {
+    bytes += column.width() * size_of(column.type());
+  }
+  return static_cast<double>(bytes);
+}
+
+double peak_row_bytes(const Dag& dag, const FileSize& source, bool one_by_one) {
+  double edges = 0;
+  double edge_bytes = sizeof(Edge);
+  for (const Node& node : dag.nodes) {
+    if (node.stage->graph != GraphUse::makes) continue;
+    const Value* k = node.settings.values().find("k");
+    const std::int64_t neighbours =
+        k != nullptr && k->is<std::int64_t>() ? k->as<std::int64_t>() : 4;
+    edges = std::max(edges, kEdgesPerNeighbour * static_cast<double>(neighbours));
+    const Value* weights = node.settings.values().find("weights");
+    if (weights != nullptr && weights->is<std::string>() && weights->as<std::string>() != "unit") {
+      edge_bytes = sizeof(Edge) + sizeof(double);
+    }
+  }
+  std::vector<double> working;
+  for (const Node& node : dag.nodes) {
+    const Streaming* streaming = node.stage->streaming;
+    const bool is_known = streaming != nullptr && streaming->working_bytes != nullptr;
+    working.push_back(is_known ? streaming->working_bytes(node.settings, source.pattern, edges)
+                               : 0);
+  }
+  double peak = 0;
+  for (std::size_t i = 0; i < working.size(); ++i) {
+    // Of the stages that may run beside it, the largest.
+    double beside = 0;
+    for (std::size_t j = 0; j < i && !one_by_one && working[i] > 0; ++j) {
+      if (working[j] > beside && !dag.follows(i, j) && !dag.follows(j, i)) beside = working[j];
+    }
+    peak = std::max(peak, working[i] + beside);
+  }
+  return source.row_bytes + edges * edge_bytes + peak;
+}
+
+Demand demand_of(const Dag& dag, const Budget& budget) {
+  Demand demand;
+  FileSize widest;
+  double rows = 0;
+  for (const Node& node : dag.nodes) {
+    const Streaming* streaming = node.stage->streaming;
+    if (streaming == nullptr || streaming->measure == nullptr) continue;
+    for (const std::string& path : node.settings.texts("path")) {
+      FileSize& size = demand.files.emplace_back();
+      try {
+        size = streaming->measure(node.settings, path, budget);
+      } catch (const DataError&) {
+        continue;
+      }
+      rows += size.rows;
+      demand.bytes = std::max(demand.bytes, size.loading_bytes);
+      if (size.row_bytes > widest.row_bytes) widest = size;
+    }
+  }
+  if (rows > 0) demand.bytes = std::max(demand.bytes, rows * peak_row_bytes(dag, widest, false));
+  return demand;
+}
+
+}  // namespace cloudcut

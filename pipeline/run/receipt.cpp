@@ -1,0 +1,88 @@
+#include <cloudcut/io/platform/output_file.hpp>
+#include <cloudcut/pipeline/config/paths.hpp>
+#include <cloudcut/pipeline/run/receipt.hpp>
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <filesystem>
+
+namespace cloudcut {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// An input also counts as changed when its inode has: tools can put the modification time back.
+std::string stamp_of(const std::string& path, bool is_input) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) return "absent;";
+  const timespec changed = is_input ? status.st_ctim : timespec{};
+  return fmt::format("{} {}.{} {}.{};", status.st_size, status.st_mtim.tv_sec,
+                     status.st_mtim.tv_nsec, changed.tv_sec, changed.tv_nsec);
+}
+
+std::string stamps_of(std::span<const std::string> outputs) {
+  std::string stamps;
+  for (const std::string& path : outputs) stamps += stamp_of(path, false);
+  return stamps;
+}
+
+std::vector<std::string> files_of(std::span<const Node> nodes, bool written) {
+  std::vector<std::string> files;
+  for (const Node& node : nodes) {
+    for (const Option& option : node.stage->options) {
+      if ((option.kind == Kind::output_path) != written) continue;
+      for (std::string& path : paths_of(node, option)) files.push_back(std::move(path));
+    }
+  }
+  return files;
+}
+
+}  // namespace
+
+std::string fingerprint_of(std::span<const Node> nodes) {
+  std::string all = CLOUDCUT_VERSION;
+  for (const Node& node : nodes) {
+    Values options = node.settings.values();
+    for (const Option& option : node.stage->options) {
+      std::vector<std::string> paths = paths_of(node, option);
+      for (std::string& path : paths) {
+        path = file_identity(path) + (option.kind == Kind::output_path ? "" : stamp_of(path, true));
+      }
+      if (!paths.empty()) options.set(option.name, std::move(paths));
+    }
+    all += node.stage->type + Archive::pack(node.inputs) + Archive::pack(options);
+  }
+  return digest(all);
+}
+
+std::vector<std::string> outputs_of(std::span<const Node> nodes) { return files_of(nodes, true); }
+std::vector<std::string> inputs_of(std::span<const Node> nodes) { return files_of(nodes, false); }
+
+std::string state_path(const std::string& output, std::string_view kind) {
+  const std::size_t start = output.rfind('/', output.find("{name}")) + 1;
+  return fs::path(output.substr(0, start)) / ".cloudcut" /
+         fmt::format("{}.{}", digest(output.substr(start)), kind);
+}
+
+std::optional<Receipt> Receipt::load(const std::string& path) {
+  Receipt receipt;
+  if (!Archive::unpack(contents_of(path), receipt)) return std::nullopt;
+  return receipt;
+}
+
+void Receipt::save(const std::string& path) {
+  stamps = stamps_of(file.outputs);
+  OutputFile state(path);
+  state.append(Archive::pack(*this));
+  state.commit();
+}
+
+bool Receipt::outputs_are_unchanged() const { return stamps == stamps_of(file.outputs); }
+
+void discard(const std::string& path) {
+  std::error_code ignored;
+  fs::remove_all(path, ignored);
+}
+
+}  // namespace cloudcut

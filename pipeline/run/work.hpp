@@ -1,0 +1,60 @@
+// The two shapes of a run behind Job and run_plan: a batch of passes, and a survey in tiles.
+
+#pragma once
+
+#include <cloudcut/pipeline/run/memory.hpp>
+#include <cloudcut/pipeline/run/run.hpp>
+
+#include <chrono>
+#include <functional>
+#include <memory>
+
+namespace cloudcut {
+
+/// job.hpp says what the members mean.
+class Work {
+ public:
+  virtual ~Work() = default;
+
+  virtual void begin() = 0;
+  virtual std::size_t phase_count() const = 0;
+  virtual std::string phase_name(std::size_t phase) const = 0;
+  virtual std::vector<std::size_t> pending_units(std::size_t phase) const = 0;
+  virtual std::size_t units_at_once(std::size_t phase) const = 0;
+  virtual void run_unit(std::size_t phase, std::size_t unit, RunObserver& observer) const = 0;
+  /// Runs all phases in this process.
+  virtual void run(RunObserver& observer) = 0;
+  virtual RunResult finish(std::exception_ptr failure) = 0;
+};
+
+/// Decides whether the plan goes in tiles. `is_spread` says that other processes will run units.
+std::unique_ptr<Work> work_for(const Plan& plan, const RunOptions& options, bool is_spread);
+
+/// From begin() to finish(), in this process.
+RunResult run_here(Work& work, RunObserver& observer);
+
+/// Calls run(unit) for each unit in order, up to `at_once` side by side. Threads with no unit of
+/// their own help with the loops of the others. After an error no unit starts.
+void run_in_lanes(std::span<const std::size_t> units, std::size_t at_once,
+                  const std::function<void(std::size_t)>& run);
+
+inline bool owns(const Shard& shard, std::size_t unit) {
+  return unit % shard.count == shard.index - 1;
+}
+
+/// What an exception says.
+std::string message_of(const std::exception_ptr& failure);
+
+/// Null unless some of the files are neither done nor skipped.
+std::exception_ptr failure_among(std::span<const FileRecord> files);
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start_ = Clock::now();
+};
+
+}  // namespace cloudcut

@@ -1,0 +1,167 @@
+// The dual step under the metric K_l K_l' on each of L forests. With d the outflow that a tree's
+// own edges cause, the step projects f = d + sigma x on the outflows that the tree can carry, and
+// that projection is f less its total-variation denoising. With Sigma = 1 / sqrt(L), K' Sigma K
+// is then that much of a sum of orthogonal projections, each on the vertices of one forest. So
+// T_v = sqrt(L) / (the forests that touch v) is safe, and never shorter than the paper's 1 /
+// sqrt(L).
+
+#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/graph/rooted_trees.hpp>
+#include <cloudcut/solvers/methods/pdhg/dual_step.hpp>
+#include <cloudcut/solvers/methods/tree/total_variation.hpp>
+
+#include <cmath>
+#include <mutex>
+#include <numeric>
+#include <utility>
+
+namespace cloudcut::pdhg {
+namespace {
+
+constexpr std::size_t kNodesPerTask = 4096;
+
+struct Workspace {
+  tree::ChainSolver chain_solver;
+  tree::TreeSolver tree_solver;
+  Buffer<double> target;
+  Buffer<double> denoised;
+};
+
+/// Holds no more workspaces than there have been tasks running at once.
+class WorkspacePool {
+ public:
+  Workspace take() {
+    const std::lock_guard lock(mutex_);
+    if (idle_.empty()) return {};
+    Workspace workspace = std::move(idle_.back());
+    idle_.pop_back();
+    return workspace;
+  }
+  void give_back(Workspace workspace) {
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(std::move(workspace));
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<Workspace> idle_;
+};
+
+class ForestStep : public DualStep {
+ public:
+  ForestStep(const TotalVariation& variation, const Forests& forests)
+      : trees_(variation.vertex_count, variation.edges, forests),
+        width_(variation.width),
+        step_(1 / std::sqrt(std::max<double>(forests.count, 1))),
+        capacities_(trees_.node_count()),
+        outflows_(trees_.node_count() * width_, 0.0) {
+    parallel_for(trees_.node_count(), [&](std::size_t node) {
+      capacities_[node] = trees_.edge[node] == kNoIndex ? 0 : variation.capacity(trees_.edge[node]);
+    });
+    trees_.edge = {};
+    plan_tasks();
+    index_nodes(variation.vertex_count);
+  }
+
+  Buffer<double> primal_steps() const override {
+    Buffer<double> steps(first_node_.size() - 1);
+    parallel_for(steps.size(), [&](std::size_t v) {
+      steps[v] = 1 / (step_ * std::max<Index>(first_node_[v + 1] - first_node_[v], 1));
+    });
+    return steps;
+  }
+
+  void ascend(std::span<const double> x, double sigma, std::span<double> outflow) override {
+    parallel_tasks((first_tree_.size() - 1) * width_, [&](std::size_t task) {
+      const std::size_t batch = task / width_;
+      Workspace workspace = pool_.take();
+      for (Index t = first_tree_[batch]; t < first_tree_[batch + 1]; ++t) {
+        project(t, task % width_, x, sigma * step_, workspace);
+      }
+      pool_.give_back(std::move(workspace));
+    });
+    parallel_for(first_node_.size() - 1, [&](std::size_t v) {
+      for (std::size_t c = 0; c < width_; ++c) {
+        const double* own = outflows_.data() + c * trees_.node_count();
+        double sum = 0;
+        for (Index k = first_node_[v]; k < first_node_[v + 1]; ++k) sum += own[nodes_[k]];
+        outflow[v * width_ + c] = sum;
+      }
+    });
+  }
+
+ private:
+  void plan_tasks() {
+    first_tree_.assign(1, 0);
+    for (Index t = 0; t < trees_.tree_count(); ++t) {
+      const Index end = trees_.first[t + 1];
+      bool path = true;
+      for (Index node = trees_.first[t] + 1; node < end && path; ++node) {
+        path = trees_.first[t] + trees_.parent[node] + 1 == node;
+      }
+      is_path_.push_back(path);
+      if (end - trees_.first[first_tree_.back()] >= kNodesPerTask || end == trees_.node_count()) {
+        first_tree_.push_back(t + 1);
+      }
+    }
+  }
+
+  void index_nodes(std::size_t vertex_count) {
+    first_node_.assign(vertex_count + 1, 0);
+    for (const Index v : trees_.vertex) ++first_node_[v];
+    std::partial_sum(first_node_.begin(), first_node_.end(), first_node_.begin());
+    nodes_.resize(trees_.node_count());
+    for (Index node = nodes_.size(); node-- > 0;) nodes_[--first_node_[trees_.vertex[node]]] = node;
+  }
+
+  // The flows are rebuilt from the leaves and clipped, so the outflows stay those of a feasible
+  // flow however the denoising rounds.
+  void project(Index t, std::size_t c, std::span<const double> x, double sigma, Workspace& work) {
+    const std::size_t begin = trees_.first[t];
+    const std::size_t count = trees_.first[t + 1] - begin;
+    const std::span<const double> capacities(capacities_.data() + begin, count);
+    const std::span<double> outflow(outflows_.data() + c * trees_.node_count() + begin, count);
+    work.target.resize(count);
+    work.denoised.resize(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      work.target[i] = outflow[i] + sigma * x[trees_.vertex[begin + i] * width_ + c];
+    }
+
+    if (is_path_[t]) {
+      work.chain_solver.solve(work.target, capacities.subspan(1), work.denoised);
+      double inflow = 0;
+      for (std::size_t i = count; i-- > 0;) {
+        const double flow = clip(work.target[i] - work.denoised[i] + inflow, capacities[i]);
+        outflow[i] = flow - std::exchange(inflow, flow);
+      }
+      return;
+    }
+    const std::span<const Index> parents(trees_.parent.data() + begin, count);
+    work.tree_solver.solve(work.target, parents, capacities, work.denoised);
+    std::fill(outflow.begin(), outflow.end(), 0.0);
+    for (std::size_t i = count - 1; i > 0; --i) {
+      const double flow = clip(work.target[i] - work.denoised[i] - outflow[i], capacities[i]);
+      outflow[i] += flow;
+      outflow[parents[i]] -= flow;
+    }
+  }
+
+  RootedTrees trees_;
+  std::size_t width_;
+  double step_;
+  Buffer<double> capacities_;  ///< of each node's edge to its parent
+  Buffer<double> outflows_;    ///< of the nodes, coordinate after coordinate
+  std::vector<bool> is_path_;
+  std::vector<Index> first_tree_;  ///< of each batch of trees
+  Buffer<Index> first_node_;       ///< where each vertex's nodes begin in nodes_
+  Buffer<Index> nodes_;
+  WorkspacePool pool_;
+};
+
+}  // namespace
+
+std::unique_ptr<DualStep> forest_step(const TotalVariation& variation, const Forests& forests) {
+  return std::make_unique<ForestStep>(variation, forests);
+}
+
+}  // namespace cloudcut::pdhg

@@ -1,0 +1,15 @@
+#include <cloudcut/core/error.hpp>
+#include <cloudcut/solvers/methods/strength.hpp>
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace cloudcut {
+
+void validate_strength(double strength) {
+  if (strength >= 0 && std::isfinite(strength)) return;
+  throw ConfigError(fmt::format("the strength {} is negative or not finite", strength));
+}
+
+}  // namespace cloudcut

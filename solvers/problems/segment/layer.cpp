@@ -1,0 +1,40 @@
+#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/solvers/methods/cut_pursuit/partition.hpp>
+#include <cloudcut/solvers/problems/segment/layer.hpp>
+
+#include <numeric>
+
+namespace cloudcut::segment {
+
+double Layer::objective(double strength) const {
+  const auto weight = [&](std::size_t e) { return graph.weight(e); };
+  return data_term + strength * parallel_sum(graph.edge_count(), weight);
+}
+
+Layer contract(const Layer& layer, Components groups) {
+  Layer next{{}, Regions(0, layer.regions.width)};
+  parallel_tasks(2, [&](std::size_t task) {
+    if (task == 0) {
+      next.graph = cut_pursuit::Partition(layer.graph, groups).reduced;
+    } else {
+      next.regions = unite(layer.regions, groups.of_vertex, groups.count);
+      next.data_term = layer.data_term + spread(layer.regions, groups.of_vertex, next.regions);
+    }
+  });
+  next.above = std::move(groups.of_vertex);
+  return next;
+}
+
+Buffer<Index> through(std::span<const Index> first, std::span<const Index> second) {
+  Buffer<Index> both(first.size());
+  parallel_for(first.size(), [&](std::size_t v) { both[v] = second[first[v]]; });
+  return both;
+}
+
+Buffer<Index> each_alone(std::size_t count) {
+  Buffer<Index> labels(count);
+  std::iota(labels.begin(), labels.end(), Index{0});
+  return labels;
+}
+
+}  // namespace cloudcut::segment

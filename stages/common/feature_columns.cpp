@@ -1,0 +1,36 @@
+#include <cloudcut/stages/common/feature_columns.hpp>
+
+namespace cloudcut {
+
+Option feature_columns_option() {
+  return {.name = "columns",
+          .kind = Kind::names,
+          .help = "The features: scalar or vector columns, taken side by side.",
+          .fallback = "features"};
+}
+
+Option feature_output_option() {
+  return {
+      .name = "output",
+      .kind = Kind::column,
+      .help =
+          "The float64 vector column to write. One of that name is replaced, whatever its type.",
+      .fallback = "features"};
+}
+
+Features features_named(const Frame& frame, std::span<const std::string> names) {
+  std::vector<Column> columns;
+  for (const std::string& name : names) {
+    columns.push_back(frame.at(name));
+    if (columns.back().type() != Type::text) continue;
+    throw DataError({frame.metadata().path, "column '" + name + "'"},
+                    "it holds text, which cannot be a feature");
+  }
+  return Features(std::move(columns));
+}
+
+Features feature_columns(StageContext& context) {
+  return features_named(context.input(), context.settings.texts("columns"));
+}
+
+}  // namespace cloudcut

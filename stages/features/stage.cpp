@@ -1,0 +1,94 @@
+#include <cloudcut/core/names.hpp>
+#include <cloudcut/solvers/geometry/ground.hpp>
+#include <cloudcut/solvers/geometry/shape.hpp>
+#include <cloudcut/stages/common/position.hpp>
+#include <cloudcut/stages/common/shape_columns.hpp>
+#include <cloudcut/stages/common/streamings.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace cloudcut {
+namespace {
+
+void check(const Settings& settings) {
+  std::vector<std::string> known(kShapeColumns.begin(), kShapeColumns.end());
+  known.insert(known.end(), {"normals", "height"});
+  for (const std::string& name : settings.texts("compute")) {
+    if (std::ranges::find(known, lowercase(name)) != known.end()) continue;
+    settings.reject("compute",
+                    fmt::format("there is no feature '{}'; {}", name, suggest(name, known)));
+  }
+}
+
+Frame run(StageContext& context) {
+  const Settings& settings = context.settings;
+  Frame& frame = context.input();
+  const Column positions = frame.numbers(position_names(settings, frame));
+  if (positions.width() != 3) {
+    throw DataError({frame.metadata().path},
+                    fmt::format("features take a position of 3 coordinates, and this one has {}",
+                                positions.width()));
+  }
+  const std::span points = positions.values<double>();
+  const std::vector<std::string> chosen = settings.texts("compute");
+  const auto wants = [&](std::string_view feature) {
+    return std::ranges::any_of(chosen,
+                               [&](const auto& name) { return lowercase(name) == feature; });
+  };
+
+  if (wants("normals") || std::ranges::any_of(kShapeColumns, wants)) {
+    LocalShapes shapes = local_shapes(points, settings.integer("k"), context.monitor);
+    for (std::size_t i = 0; i < kShapeColumns.size(); ++i) {
+      if (!wants(kShapeColumns[i])) continue;
+      frame.assign(kShapeColumns[i], Column(std::move(shapes.measures[i])));
+    }
+    for (std::size_t i = 0; i < 3 && wants("normals"); ++i) {
+      frame.assign(std::string("normal_") + "xyz"[i], Column(std::move(shapes.normal[i])));
+    }
+  }
+  if (wants("height")) {
+    const double window = settings.number("ground_window");
+    frame.assign("height", Column(heights_above_ground(points, window, context.monitor)));
+  }
+  return std::move(frame);
+}
+
+}  // namespace
+
+Stage features_stage() {
+  return {
+      .type = "features",
+      .help =
+          "Describes the shape of a cloud around each point, and its height above the ground. The "
+          "last coordinate points up. A row with no finite position gets NaN.",
+      .options =
+          {
+              {.name = "compute",
+               .kind = Kind::names,
+               .help = "The features to write, each to the column of its name. Normals go to "
+                       "normal_x, normal_y and normal_z.",
+               .fallback = "linearity,planarity,scattering,verticality,normals,height"},
+              {.name = "k",
+               .kind = Kind::integer,
+               .help = "The nearest neighbours that make up a point's surroundings.",
+               .fallback = std::to_string(kShapeNeighbours),
+               .range = at_least(2)},
+              {.name = "ground_window",
+               .kind = Kind::number,
+               .help = "The width of the widest object, such as a building, that is told from the "
+                       "ground. The ground is found on cells of 1/32 of it.",
+               .fallback = "32",
+               .range = above(0),
+               .unit = "the data's units"},
+              position_option(),
+          },
+      .tiling = Tiling::halo,
+      .streaming = &tiled::kFeatures,
+      .check = check,
+      .run = run,
+  };
+}
+
+}  // namespace cloudcut

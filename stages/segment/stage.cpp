@@ -1,0 +1,168 @@
+#include <cloudcut/core/names.hpp>
+#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/formats.hpp>
+#include <cloudcut/solvers/problems/segment/segment.hpp>
+#include <cloudcut/stages/common/solver_keys.hpp>
+#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/segment/columns.hpp>
+#include <cloudcut/stages/segment/tables.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace cloudcut {
+namespace {
+
+void check(const Settings& settings) {
+  const std::vector<double> strengths = settings.numbers("strength");
+  if (std::ranges::adjacent_find(strengths, std::greater_equal()) != strengths.end()) {
+    settings.reject("strength", "each level needs a higher strength than the one before");
+  }
+  const std::vector<std::string> columns = settings.texts("columns");
+  for (const std::string& name : columns) {
+    if (std::ranges::count(columns, name) == 1) continue;
+    settings.reject("columns", fmt::format("'{}' is listed twice; use `column_weights`", name));
+  }
+  if (!columns.empty() && settings.has("column_weights") &&
+      settings.numbers("column_weights").size() != columns.size()) {
+    settings.reject("column_weights",
+                    fmt::format("give one weight for each of the {} columns", columns.size()));
+  }
+  for (const char* option : {"table", "adjacency"}) {
+    if (settings.has(option)) format_to_write(settings.text(option));
+  }
+}
+
+std::vector<Segmentation> solve(StageContext& context, const SegmentColumns& input,
+                                const std::vector<double>& strengths) {
+  const Frame& frame = context.input();
+  try {
+    return segment::solve(*frame.graph(),
+                          {input.weighted.values<double>(), input.weighted.width(), strengths,
+                           static_cast<std::size_t>(context.settings.integer("min_size"))},
+                          {context.monitor});
+  } catch (const DataError& error) {
+    throw DataError({frame.metadata().path,
+                     fmt::format("column '{}', {}", fmt::join(input.columns.names(), "', '"),
+                                 error.location().place)},
+                    error.cause());
+  }
+}
+
+void report(StageContext& context, std::span<const Segmentation> levels,
+            const std::vector<double>& strengths) {
+  const Certificate& first = levels[0].certificate;
+  report_solver(
+      context,
+      {"cut_pursuit", strengths[0], first.objective, {}, first.iterations, first.converged});
+  context.summary.set("components", levels[0].count);
+  if (levels.size() == 1) return;
+  std::vector<double> objectives;
+  std::vector<std::int64_t> counts;
+  for (const Segmentation& level : levels) {
+    objectives.push_back(level.certificate.objective);
+    counts.push_back(static_cast<std::int64_t>(level.count));
+  }
+  context.summary.set("level_objectives", objectives);
+  context.summary.set("level_components", counts);
+}
+
+void write_tables(StageContext& context, std::span<const Segmentation> levels,
+                  const Frame& columns) {
+  const Settings& settings = context.settings;
+  const Frame& frame = context.input();
+  WriteOptions options;
+  options.monitor = context.monitor;
+  if (settings.has("table")) {
+    Frame measured(frame.rows());
+    for (const char* axis : {"x", "y", "z"}) {
+      const Column* column = frame.find(axis);
+      if (column != nullptr && column->type() != Type::text) measured.add(axis, *column);
+    }
+    for (const auto& [name, column] : columns.columns()) measured.set(name, column);
+    write_frame(segment_table(levels, measured), settings.text("table"), options);
+  }
+  if (settings.has("adjacency")) {
+    write_frame(adjacency_table(levels, *frame.graph()), settings.text("adjacency"), options);
+  }
+}
+
+Frame run(StageContext& context) {
+  const Settings& settings = context.settings;
+  Frame& frame = context.input();
+  const SegmentColumns input = segment_columns(context);
+  context.summary.set("columns", input.columns.names());
+  std::vector<double> strengths = settings.numbers("strength");
+  if (strengths.empty()) {
+    strengths = {default_strength(input, *frame.graph())};
+    context.monitor.note(fmt::format("chose strength {:.3g} for {}", strengths[0],
+                                     fmt::join(input.columns.names(), ", ")));
+  }
+  const std::vector<Segmentation> levels = solve(context, input, strengths);
+  report(context, levels, strengths);
+
+  const std::string output = settings.text("output");
+  for (std::size_t l = 0; l < levels.size(); ++l) {
+    // kNoIndex becomes -1.
+    Buffer<std::int32_t> labels(levels[l].segment_of.begin(), levels[l].segment_of.end());
+    frame.assign(l == 0 ? output : fmt::format("{}_{}", output, l + 1), Column(std::move(labels)));
+  }
+  write_tables(context, levels, input.columns);
+  return std::move(frame);
+}
+
+}  // namespace
+
+Stage segment_stage() {
+  return {
+      .type = "segment",
+      .help =
+          "Partitions the graph into connected segments of nearly constant value, such as "
+          "superpoints. It minimizes sum |x - y|^2 + strength * (the weight of the edges between "
+          "segments). Segments count from 0, and a row outside the graph gets -1.",
+      .options =
+          {
+              {.name = "columns",
+               .kind = Kind::names,
+               .help = "The columns y, used as they are. By default linearity, planarity, "
+                       "scattering and verticality, computed if they are not there. With no x, y "
+                       "and z either, features, else the colours, else intensity."},
+              {.name = "column_weights",
+               .kind = Kind::numbers,
+               .help = "A factor on each column's squared differences. By default all are 1.",
+               .range = at_least(0)},
+              {.name = "strength",
+               .kind = Kind::numbers,
+               .help = "The cost of an edge between segments. Several, ascending, give nested "
+                       "levels. By default 0.05 for the default shape columns, and for others "
+                       "their variance over the mean weight of a row's edges.",
+               .range = at_least(0),
+               .unit = "the columns' units, squared"},
+              {.name = "min_size",
+               .kind = Kind::integer,
+               .help = "A segment with fewer rows joins a neighbour, if it has one.",
+               .fallback = "1",
+               .range = at_least(1)},
+              {.name = "output",
+               .kind = Kind::column,
+               .help = "The column to write. Further levels add _2, _3 and so on to its name.",
+               .fallback = "segment"},
+              {.name = "table",
+               .kind = Kind::output_path,
+               .help = "A file, such as a .csv or .npz, for a row per segment: level, segment, "
+                       "parent, size, and the means of x, y, z and the columns. By default none."},
+              {.name = "adjacency",
+               .kind = Kind::output_path,
+               .help = "A file for a row per pair of segments that touch: level, segment, "
+                       "neighbour and weight. By default none."},
+          },
+      .graph = GraphUse::needs,
+      .tiling = Tiling::halo_and_statistics,
+      .streaming = &tiled::kSegment,
+      .check = check,
+      .run = run,
+  };
+}
+
+}  // namespace cloudcut

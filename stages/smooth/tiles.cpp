@@ -1,0 +1,133 @@
+#include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/solvers/problems/smooth/problem.hpp>
+#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/common/tile_statistics.hpp>
+#include <cloudcut/stages/common/where.hpp>
+#include <cloudcut/stages/smooth/class_scores.hpp>
+
+#include <cmath>
+#include <set>
+
+namespace cloudcut::tiled {
+namespace {
+
+using namespace tiles;
+
+constexpr std::size_t kRings = 2;
+/// For labels whose classes are not known before they are read.
+constexpr double kUsualClasses = 8;
+
+/// A row for each label in a column of one value a row, and one for all that are not whole.
+Frame one_of_each(const Frame& frame, const Settings& settings) {
+  const std::vector<std::string> names = settings.texts("column");
+  std::vector<Index> rows;
+  if (frame.rows() == 0 || names.size() > 1 || frame.at(names[0]).width() > 1) return Frame();
+  frame.at(names[0]).visit([&](auto labels) {
+    std::set<double> seen;
+    for (Index row = 0; row < labels.size() && seen.size() <= 2 * smooth::kMostClasses; ++row) {
+      const auto label = static_cast<double>(labels[row]);
+      if (std::isnan(label)) continue;
+      if (seen.insert(label == std::rint(label) ? label : 0.5).second) rows.push_back(row);
+    }
+  });
+  return frame.take(rows);
+}
+
+void save_classes(const Unit& unit, const std::string& step, const Frame& frame) {
+  TableWriter table(unit.path(step, unit.index));
+  table.add(one_of_each(frame, unit.settings));
+  table.commit();
+}
+
+void list_classes(Unit& unit) {
+  View input = unit.input();
+  save_classes(unit, "listing", input.load(input.cells_of(unit.index)).frame);
+}
+
+/// The problem depends on how many classes there are, so every solve gets a row of each of the
+/// survey's, with no edges.
+Frame with_all_classes(const Unit& unit, const Frame& frame) {
+  const Frame classes = Table(unit.path("choosing", 0)).frame();
+  if (classes.rows() == 0) return frame;
+  const Graph& graph = *frame.graph();
+  GraphLayout layout = graph.layout();
+  Frame padded = concatenate({frame, classes});
+  for (auto row = static_cast<Index>(frame.rows()); row < padded.rows(); ++row) {
+    layout.order.push_back(row);
+  }
+  padded.set_graph(std::make_shared<Graph>(
+      padded.rows(), Buffer<Edge>(graph.edges().begin(), graph.edges().end()),
+      Buffer<double>(graph.weights().begin(), graph.weights().end()), std::move(layout)));
+  return padded;
+}
+
+void choose(Unit& unit) {
+  Frame classes;
+  for (std::size_t tile = 0; tile < unit.scratch.layout().tiles; ++tile) {
+    classes = one_of_each(concatenate({Table(unit.path("listing", tile)).frame(), classes}),
+                          unit.settings);
+  }
+  save_classes(unit, "choosing", classes);
+  unit.notes.set("strength", unit.settings.optional_number("strength").value_or(0));
+  if (unit.settings.optional_number("strength")) return;
+  View input = unit.input();
+  if (const Frame sample = sample_of(unit, input); sample.rows() > 0) {
+    const Pass pass = unit.run({with_all_classes(unit, sample)}, unit.settings);
+    unit.notes.set("strength", pass.summary.at("strength"));
+  }
+}
+
+/// The stage's own count takes in the halo.
+std::size_t count_changed(const Unit& unit, const Frame& before, const Frame& after, Rows core) {
+  const std::vector<double> codes = unit.settings.numbers("classes");
+  const ClassScores scores(before, unit.settings.texts("column"), {codes.begin(), codes.end()});
+  const Buffer<std::int32_t> labels = scores.classes_in(after, unit.settings.text("output"));
+  StageContext context{unit.settings, {before}};
+  const Where where(context);
+  std::size_t changed = 0;
+  for (std::size_t row = core.begin; row < core.end; ++row) {
+    changed += where.selects(row) && labels[row] >= 0 && labels[row] != scores.best()[row] ? 1 : 0;
+  }
+  return changed;
+}
+
+void solve(Unit& unit) {
+  View input = unit.input();
+  if (input.tiles()[unit.index].rows == 0) return unit.store(input, Frame(), {});
+  Region region = input.load(input.with_halo(unit.index, kRings));
+  input.link(region);
+  region.frame = with_all_classes(unit, region.frame);
+  Settings settings = unit.settings;
+  settings.replace("strength", unit.notes_of("choosing").at("strength"));
+  const Pass pass = unit.run({region.frame}, settings);
+
+  const Rows core = region.rows_of(unit.index);
+  keep_solver_keys(unit, pass.summary);
+  unit.summary.set("changed", count_changed(unit, region.frame, pass.frame, core));
+  unit.store(input, changes(region.frame, pass.frame, core), region.slots_of(unit.index));
+}
+
+std::vector<Step> steps(const Settings& /*settings*/) {
+  return {{"listing", Over::tiles, list_classes},
+          {"choosing", Over::survey, choose},
+          {"solving", Over::tiles, solve, Leaves::rows}};
+}
+
+double working_bytes(const Settings& settings, const Frame& pattern, double edges) {
+  double classes = 0;
+  for (const std::string& name : settings.texts("column")) {
+    classes += pattern.find(name) != nullptr ? static_cast<double>(pattern.at(name).width()) : 1;
+  }
+  if (classes == 1) {
+    classes = settings.has("classes") ? static_cast<double>(settings.numbers("classes").size())
+                                      : kUsualClasses;
+  }
+  const bool is_pdhg = settings.text("solver") == "auto" || settings.text("solver") == "pdhg";
+  return 100 + 30 * edges + classes * (50 + (is_pdhg ? 8 : 18) * edges);
+}
+
+}  // namespace
+
+const Streaming kSmooth{.steps = steps, .working_bytes = working_bytes};
+
+}  // namespace cloudcut::tiled

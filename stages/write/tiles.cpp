@@ -1,0 +1,198 @@
+// An output is its input, decoded a second time, with the results laid over it. So it keeps its
+// rows in their order and all that its format's header holds, as an untiled run would.
+
+#include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/io/formats.hpp>
+#include <cloudcut/io/las/gps_time.hpp>
+#include <cloudcut/io/las/piecewise.hpp>
+#include <cloudcut/io/naming_file.hpp>
+#include <cloudcut/pipeline/tiles/unit.hpp>
+#include <cloudcut/stages/common/streamings.hpp>
+
+namespace cloudcut::tiled {
+namespace {
+
+using namespace tiles;
+
+std::string format_of(const Settings& settings, const std::string& path) {
+  return format_to_write(path, settings.text("format")).name;
+}
+
+bool is_las(const std::string& format) { return format == "las" || format == "laz"; }
+
+/// Posts what the stages have changed to the pieces that the rows came from.
+void collect(Unit& unit) {
+  View input = unit.input();
+  std::vector<std::string> changed;
+  for (std::size_t i = 0; i < input.names(unit.index).size(); ++i) {
+    const bool is_read = std::cmp_equal(input.owners(unit.index)[i], unit.scratch.source);
+    if (!is_read) changed.push_back(input.names(unit.index)[i]);
+  }
+  const Region tile = input.load(input.cells_of(unit.index),
+                                 changed.empty() ? std::vector<std::string>{"x"} : changed);
+  Frame results(tile.slots.size());
+  for (const std::string& name : changed) {
+    if (results.rows() > 0) results.add(name, tile.frame.at(name));
+  }
+  const std::vector<Piece>& pieces = input.layout().pieces;
+  Buffer<RowId> ids = input.ids(tile);
+  Buffer<Index> addresses(ids.size());
+  std::ranges::transform(ids, addresses.begin(), [&](RowId id) {
+    return std::ranges::upper_bound(pieces, id, {}, &Piece::first) - pieces.begin() - 1;
+  });
+  results.add(std::string(kIdColumn), Column(std::move(ids)));
+  unit.send(results, addresses, pieces.size());
+}
+
+/// The source's columns that a stage has removed.
+std::vector<std::string> removed_columns(const Unit& unit) {
+  View input = unit.input();
+  const auto tile =
+      std::ranges::find_if(input.tiles(), [](const TileInfo& info) { return info.rows > 0; });
+  if (tile == input.tiles().end()) return {};
+  const std::vector<std::string>& kept = input.names(tile - input.tiles().begin());
+  std::vector<std::string> removed = unit.scratch.pattern().names();
+  std::erase_if(removed,
+                [&](const std::string& name) { return std::ranges::count(kept, name) > 0; });
+  return removed;
+}
+
+class Output {
+ public:
+  explicit Output(Unit& unit)
+      : unit_(unit),
+        scratch_(unit.scratch),
+        pieces_(unit.scratch.layout().pieces),
+        removed_(removed_columns(unit)) {
+    for (std::size_t i = 0; i < pieces_.size(); ++i) {
+      if (scratch_.has_output_per_file && pieces_[i].file != unit.index) continue;
+      if (pieces_[i].rows.begin == 0) files_.push_back({i, i});
+      ++files_.back().end;
+    }
+  }
+
+  bool is_one_piece() const { return files_.size() == 1 && files_[0].size() == 1; }
+  bool is_joined() const { return files_.size() > 1; }
+
+  void check_gps_times() const {
+    if (!is_joined() || scratch_.pattern().find("gps_time") == nullptr) return;
+    las::GpsTimeCheck times(unit_.monitor);
+    for (const Rows& file : files_) times.add(open(file)->read(0, 0), path_of(file));
+  }
+
+  Frame whole() const {
+    std::vector<Frame> frames;
+    frames.reserve(files_.size());
+    for (const Rows& file : files_) frames.push_back(finished(*open(file), file));
+    return concatenate(std::move(frames));
+  }
+
+  void for_each_piece(const std::function<void(const Frame&)>& take) const {
+    const Frame pattern = is_joined() ? scratch_.pattern() : Frame();
+    const auto count = static_cast<double>(files_.back().end - files_[0].begin);
+    std::optional<Metadata> metadata;
+    for (const Rows& file : files_) {
+      // A file with no rows says nothing reliable about the header.
+      if (pattern.rows() > 0 && pieces_[file.begin].rows.size() == 0) continue;
+      const std::unique_ptr<Reader> reader = open(file);
+      for (std::size_t i = file.begin; i < file.end; ++i) {
+        Frame frame = finished(*reader, {i, i + 1}, pattern);
+        if (pattern.rows() > 0) {
+          if (!metadata)
+            metadata.emplace(reader->read(0, 0).metadata()).crs = pattern.metadata().crs;
+          frame.metadata() = *metadata;
+        }
+        take(frame);
+        unit_.progress(static_cast<double>(i - files_[0].begin) / count);
+      }
+    }
+  }
+
+ private:
+  const std::string& path_of(Rows pieces) const {
+    return scratch_.files[pieces_[pieces.begin].file];
+  }
+
+  std::unique_ptr<Reader> open(Rows file) const {
+    const Node& source = scratch_.dag.nodes[scratch_.source];
+    const std::string& path = path_of(file);
+    // It has given its warnings.
+    auto reader =
+        naming_file(path, [&] { return source.stage->streaming->open(source.settings, path, {}); });
+    if (reader->rows() != pieces_[file.end - 1].rows.end) {
+      throw DataError({path}, "it has changed since it was read");
+    }
+    return reader;
+  }
+
+  /// Consecutive pieces of one file.
+  Frame finished(const Reader& reader, Rows pieces, const Frame& pattern = Frame()) const {
+    const Piece& first = pieces_[pieces.begin];
+    Frame frame = naming_file(path_of(pieces), [&] {
+      return reader.read(first.rows.begin, pieces_[pieces.end - 1].rows.end);
+    });
+    frame.metadata().path = path_of(pieces);
+    frame = conformed(std::move(frame), pattern);
+    for (const std::string& name : removed_) frame.remove(name);
+    std::vector<Frame> parts;
+    for (std::size_t i = pieces.begin; i < pieces.end; ++i)
+      parts.push_back(unit_.receive("collecting", i));
+    Frame results = concatenate(std::move(parts));
+
+    Buffer<Index> result_of(frame.rows(), kNoIndex);
+    if (results.rows() > 0) {
+      const std::span ids = results.at(kIdColumn).values<RowId>();
+      for (Index i = 0; i < ids.size(); ++i) result_of[ids[i] - first.first()] = i;
+    }
+    if (results.rows() < frame.rows()) {
+      Buffer<Index> kept;
+      for (Index row = 0; row < frame.rows(); ++row) {
+        if (result_of[row] != kNoIndex) kept.push_back(row);
+      }
+      if (frame.metadata().faces)
+        unit_.monitor.warn("rows were dropped in tiles, and all faces with them");
+      frame = frame.take(kept);
+      std::erase(result_of, kNoIndex);
+    }
+    results.remove(kIdColumn);
+    for (const auto& [name, column] : results.columns()) frame.set(name, column.take(result_of));
+    return frame;
+  }
+
+  Unit& unit_;
+  const Scratch& scratch_;
+  const std::vector<Piece>& pieces_;
+  std::vector<std::string> removed_;
+  /// The pieces of each of its inputs.
+  std::vector<Rows> files_;
+};
+
+void write(Unit& unit) {
+  const std::string& path = unit.scratch.schedules[unit.node].outputs[unit.index];
+  const std::string format = format_of(unit.settings, path);
+  const Output output(unit);
+  output.check_gps_times();
+  if (is_las(format) && !output.is_one_piece()) {
+    const las::Pieces pieces = [&](const auto& take) { output.for_each_piece(take); };
+    return naming_file(path, [&] {
+      las::write_pieces(pieces, path, format == "laz", output.is_joined(), unit.monitor);
+    });
+  }
+  Settings settings = unit.settings;
+  settings.replace("path", path);
+  unit.run({output.whole()}, settings);
+}
+
+std::vector<Step> steps(const Settings& /*settings*/) {
+  return {{"collecting", Over::tiles, collect, Leaves::shuffle}, {"writing", Over::outputs, write}};
+}
+
+bool appends(const Settings& settings) {
+  return is_las(format_of(settings, settings.text("path")));
+}
+
+}  // namespace
+
+const Streaming kWrite{.steps = steps, .appends = appends};
+
+}  // namespace cloudcut::tiled
