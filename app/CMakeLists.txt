@@ -4,9 +4,9 @@ find_package(Threads REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(cloudcut ${sources})
-cloudcut_compile_by_folder(cloudcut)
-target_link_libraries(cloudcut PRIVATE cloudcut::stages CLI11::CLI11 fmt::fmt
-                      nlohmann_json::nlohmann_json Threads::Threads)
+cloudcut_compile_together(cloudcut COLD .)
+target_link_libraries(cloudcut PRIVATE cloudcut::api CLI11::CLI11 fmt::fmt
+                      nlohmann_json::nlohmann_json TBB::tbb Threads::Threads)
 set_target_properties(cloudcut PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # It runs once and takes microseconds, but optimizing CLI11 takes half a minute.
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0

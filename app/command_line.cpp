@@ -41,16 +41,16 @@ void add_pipeline_file(CLI::App& command, Request& request) {
 
 void add_run_flags(CLI::App& command, Request& request) {
   command
-      .add_option("--threads", request.launch.options.threads,
+      .add_option("--threads", request.options.threads,
                   "How many threads to use. Default: all cores.")
       ->option_text("N")
       ->check(CLI::Range(1, kMaxThreads));
-  command.add_option("--summary", request.launch.summary, "Writes each stage's time and results.")
+  command.add_option("--summary", request.options.summary, "Writes each stage's time and results.")
       ->option_text("FILE.json");
   command
-      .add_option("--report", request.launch.report, "Writes a page that shows what the run did.")
+      .add_option("--report", request.options.report, "Writes a page that shows what the run did.")
       ->option_text("FILE.html");
-  RunOptions& options = request.launch.options;
+  RunOptions& options = request.options;
   const auto set_memory = [&](const std::string& text) { options.memory = parse_memory(text); };
   const auto set_shard = [&](const std::string& text) { options.shard = parse_shard(text); };
   command

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <cloudcut/api/launch.hpp>
 #include <cloudcut/pipeline/config/config.hpp>
-#include <cloudcut/stages/common/launch.hpp>
 
 #include <string>
 #include <vector>
@@ -17,7 +17,7 @@ struct Request {
   std::vector<std::string> assignments;
   /// The pipeline that a shortcut stands for.
   Config shortcut;
-  Launch launch;
+  RunOptions options;
   bool quiet = false;
   bool print_config = false;
   bool json = false;

@@ -8,6 +8,7 @@
 #include <cloudcut/stages/registry.hpp>
 
 #include <fmt/core.h>
+#include <tbb/global_control.h>
 
 namespace cloudcut::app {
 namespace {
@@ -36,7 +37,12 @@ Dag dag_of(const Request& request) {
 }
 
 void run_with(Dag dag, const Request& request, RunObserver& observer) {
-  launch(std::move(dag), request.launch, observer).result.throw_if_failed();
+  // The command owns the process, so it may also ask for more threads than there are cores.
+  std::optional<tbb::global_control> limit;
+  if (const int threads = request.options.threads; threads > 0) {
+    limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  launch(std::move(dag), request.options, observer).result.throw_if_failed();
 }
 
 void run(const Request& request) {
@@ -46,7 +52,7 @@ void run(const Request& request) {
 }
 
 void validate(const Request& request) {
-  const Plan plan(dag_of(request));
+  const Plan plan = plan_launch(dag_of(request), {});
   print_result(fmt::format(
       "{} is valid: {}{}\n", printable(request.subject), counted(plan.dag().nodes.size(), "stage"),
       plan.file_of(0).empty() ? "" : ", run on " + counted(plan.run_count(), "file")));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cloudcut/pipeline/run/executor.hpp>
+#include <cloudcut/pipeline/run/observer.hpp>
 
 #include <atomic>
 #include <chrono>

@@ -5,12 +5,12 @@
 //
 // It prints seconds, objective and gap for every iterate, until the tolerance or the time is up.
 
+#include <cloudcut/core/moments.hpp>
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/solvers/problems/denoise/cut_pursuit.hpp>
 #include <cloudcut/solvers/problems/denoise/penalized.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
-#include <cloudcut/stages/denoise/signals.hpp>
 #include <cloudcut/stages/inverse/operator_files.hpp>
 #include <cloudcut/stages/smooth/class_scores.hpp>
 
@@ -68,8 +68,13 @@ struct Run {
 
 Certificate reflectance(Run& run) {
   const Graph graph = run.graph(8);
-  const Signal signal = split_signals(run.numbers({"intensity"}), graph, true)[0];
-  const DenoiseProblem problem{signal.observed, {}, run.strength};
+  const Column intensity = run.numbers({"intensity"});
+  const Moments moments = moments_of(intensity.values<double>());
+  Buffer<double> observed;
+  for (const double y : intensity.values<double>()) {
+    observed.push_back((y - moments.mean) / moments.unit());
+  }
+  const DenoiseProblem problem{observed, {}, run.strength};
   run.watch.start();
   if (run.method == "parametric") return cut_pursuit::solve(graph, problem).certificate;
   return denoise_as_least_squares(graph, problem, {}, run.options()).certificate;
@@ -82,7 +87,7 @@ Certificate classification(Run& run) {
                                                  {"unbalanced", Solver::cut_pursuit},
                                                  {"balanced", Solver::cut_pursuit}};
   const Graph graph = run.graph(8);
-  const ClassScores scores(run.frame, std::vector<std::string>{"votes"}, {});
+  const smooth_stage::ClassScores scores(run.frame, std::vector<std::string>{"votes"}, {});
   run.watch.start();
   return smooth::solve(
              graph,
@@ -97,9 +102,11 @@ Certificate classification(Run& run) {
 Certificate sources(Run& run) {
   const Graph graph = run.graph(6);
   least_squares::Problem problem{
-      .observations = read_observations(run.words.at(9), {}), .lower = 0, .strength = run.strength};
-  problem.matrix =
-      read_operator(run.words.at(6), problem.observations.size(), run.frame.rows(), {});
+      .observations = inverse_stage::read_observations(run.words.at(9), {}),
+      .lower = 0,
+      .strength = run.strength};
+  problem.matrix = inverse_stage::read_operator(run.words.at(6), problem.observations.size(),
+                                                run.frame.rows(), {});
   const Column weights = run.numbers({"sensitivity"});
   const double sparsity = std::stod(run.words.at(8));
   for (const double weight : weights.values<double>())

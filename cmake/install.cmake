@@ -20,11 +20,25 @@ foreach(header ${public_headers})
 endforeach()
 install(DIRECTORY ${forwarding_root}/ TYPE INCLUDE COMPONENT library)
 
-foreach(name core graph solvers io pcl)
-  set_target_properties(cloudcut_${name} PROPERTIES EXPORT_NAME ${name})
+# The last four are there only because cloudcut::cloudcut links them.
+foreach(name api core graph solvers io pcl datasets pipeline report stages)
+  string(REPLACE api cloudcut exported ${name})
+  set_target_properties(cloudcut_${name} PROPERTIES EXPORT_NAME ${exported})
   install(TARGETS cloudcut_${name} EXPORT cloudcutTargets COMPONENT library
           INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 endforeach()
+
+# Programs that link an install then need no CUDA toolkit.
+get_target_property(solver_libraries cloudcut_solvers LINK_LIBRARIES)
+if(solver_libraries MATCHES cudart_static)
+  get_target_property(runtime CUDA::cudart_static IMPORTED_LOCATION)
+  file(REAL_PATH ${runtime} runtime_file)
+  set(runtime_folder ${CMAKE_INSTALL_LIBDIR}/cloudcut)
+  install(FILES ${runtime_file} DESTINATION ${runtime_folder} RENAME libcudart_static.a
+          COMPONENT library)
+  target_link_libraries(cloudcut_solvers INTERFACE
+    "$<INSTALL_INTERFACE:$<INSTALL_PREFIX>/${runtime_folder}/libcudart_static.a;dl;pthread;rt>")
+endif()
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/cloudcut)
 install(EXPORT cloudcutTargets NAMESPACE cloudcut:: DESTINATION ${package_folder} COMPONENT library)

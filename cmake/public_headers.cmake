@@ -1,6 +1,7 @@
 # The installed headers: those that the manual and examples/ name, and those that they include.
 # Every later release must keep them working, so think before adding one.
 set(public_headers
+    api/cloudcut.hpp
     core/buffer.hpp
     core/column.hpp
     core/error.hpp
@@ -13,6 +14,13 @@ set(public_headers
     core/type.hpp
     graph/knn.hpp
     io/pcl.hpp
+    pipeline/config/option.hpp
+    pipeline/config/section.hpp
+    pipeline/config/settings.hpp
+    pipeline/config/stage.hpp
+    pipeline/config/value.hpp
+    pipeline/run/options.hpp
+    pipeline/run/result.hpp
     solvers/certificate.hpp
     solvers/methods/maxflow/min_cut.hpp
     solvers/methods/pdhg/functions.hpp
@@ -34,13 +42,14 @@ set(public_headers
 
 # cloudcut_forward(PATH HEADER)
 #
-# Programs include HEADER as <cloudcut/PATH>, the name that it was released under.
+# Programs include HEADER as <cloudcut/PATH>, wherever it lies in the source.
 set(forwarding_root ${PROJECT_BINARY_DIR}/include/forwarding)
 function(cloudcut_forward path header)
   file(CONFIGURE OUTPUT ${forwarding_root}/cloudcut/${path}
        CONTENT "#pragma once\n\n#include <cloudcut/${header}>\n")
 endfunction()
 
+cloudcut_forward(cloudcut.hpp api/cloudcut.hpp)
 cloudcut_forward(solvers/auto_strength.hpp solvers/problems/denoise/auto_strength.hpp)
 cloudcut_forward(solvers/cut_pursuit/denoise.hpp solvers/problems/denoise/cut_pursuit.hpp)
 cloudcut_forward(solvers/denoise_problem.hpp solvers/problems/denoise/problem.hpp)

@@ -1,4 +1,7 @@
-# consumer/ is a project of its own. This target tells clang-tidy how to compile its program.
+# consumer/ and own_stage/ are projects of their own. These targets tell clang-tidy how to compile
+# their programs.
+add_executable(example_own_stage EXCLUDE_FROM_ALL own_stage/own_stage.cpp)
+target_link_libraries(example_own_stage PRIVATE cloudcut::cloudcut)
 add_executable(example_denoise_cloud EXCLUDE_FROM_ALL consumer/denoise_cloud.cpp)
 target_link_libraries(example_denoise_cloud PRIVATE cloudcut::solvers cloudcut::io cloudcut::pcl)
 

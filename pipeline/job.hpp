@@ -1,4 +1,6 @@
-// A plan as phases of independent units of work, for a scheduler that spreads them over machines.
+// Running a plan, be it a single pass, a batch or a survey in tiles: here and at once, or as phases
+// of independent units of work, for a scheduler that spreads them over machines.
+//
 // Units talk only through files beside the outputs, so all need the same file system and working
 // directory. A unit may run twice, even at once, and may be killed at any moment.
 //
@@ -11,11 +13,16 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/run/run.hpp>
+#include <cloudcut/pipeline/run/observer.hpp>
+#include <cloudcut/pipeline/run/options.hpp>
 
 #include <memory>
 
 namespace cloudcut {
+
+/// A plan that cannot run as asked is a ConfigError. Any other failure is in the result, so that a
+/// failed run has a summary too: write that, then call throw_if_failed().
+RunResult run_plan(const Plan& plan, const RunOptions& options, RunObserver& observer);
 
 class Job {
  public:
@@ -40,7 +47,7 @@ class Job {
   /// How many units of a phase fit in the memory of one process at once.
   std::size_t units_at_once(std::size_t phase) const;
 
-  /// Several threads may call it at once. A bad file among many is recorded as that file's status.
+  /// Several threads may call it at once. A bad file among many is recorded in that file's status.
   /// What stops the whole job is thrown, and may be retried.
   void run_unit(std::size_t phase, std::size_t unit, RunObserver& observer) const;
 

@@ -17,11 +17,10 @@ endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS bindings/*.cpp)
 nanobind_add_module(cloudcut_python NB_SUPPRESS_WARNINGS ${sources})
-cloudcut_compile_by_folder(cloudcut_python)
+cloudcut_compile_together(cloudcut_python COLD .)
 target_compile_options(nanobind-static PRIVATE -w -O1)
-target_link_libraries(cloudcut_python PRIVATE cloudcut::stages TBB::tbb)
-set_source_files_properties(bindings/module.cpp PROPERTIES
-                            COMPILE_DEFINITIONS CLOUDCUT_VERSION="${PROJECT_VERSION}")
+target_link_libraries(cloudcut_python PRIVATE cloudcut::api)
+target_compile_definitions(cloudcut_python PRIVATE CLOUDCUT_VERSION="${PROJECT_VERSION}")
 set_target_properties(cloudcut_python PROPERTIES OUTPUT_NAME _core
                       LIBRARY_OUTPUT_DIRECTORY ${package})
 

@@ -1,4 +1,6 @@
-cloudcut_module(report USES core graph io pipeline solvers LINKS TBB::tbb)
+cloudcut_module(report USES core graph io pipeline solvers
+                COLD chart.cpp html.cpp log.cpp page.cpp pipeline.cpp recorder.cpp)
+target_compile_options(cloudcut_report PRIVATE $<$<CONFIG:Release>:-O2>)
 
 # The page's style and script are compiled in, so that the program needs no files beside it.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page.css page.js)

@@ -165,12 +165,15 @@ std::string strength_chart(const StageLog& stage) {
               {"strength", true},
               {escaped(stage.measure, 60)},
               {{"", Mark::dots, stage.trials}}};
-  if (stage.keys.find("noise") != nullptr) {
-    chart.caption += " The choice is refined afterwards, so it may lie beside the lowest dot.";
-  }
   std::ranges::sort(chart.series[0].points);
   const Value* strength = stage.keys.find("strength");
-  if (strength != nullptr && strength->is<double>()) chart.chosen = strength->as<double>();
+  if (strength != nullptr && strength->is<double>()) {
+    chart.chosen = strength->as<double>();
+    const auto is_chosen = [&](const auto& trial) { return trial.first == chart.chosen; };
+    if (std::ranges::none_of(stage.trials, is_chosen)) {
+      chart.caption += " The choice is refined afterwards, so it may lie beside the lowest dot.";
+    }
+  }
   return chart_html(chart);
 }
 

@@ -5,12 +5,6 @@
 
 namespace cloudcut::report {
 
-/// Whether a stage solves for a column, so that it has a before and an after.
-bool is_solver(const Node& node);
-
-/// The columns that the nearest `knn` above a node was told to use, if any.
-std::vector<std::string> graph_columns(const Dag& dag, const Node& node);
-
 /// What all rows of a run add up to.
 struct Tally {
   /// Rows by their label before and after, with -1 for unknown. Empty if there are too many pairs.
@@ -27,7 +21,7 @@ struct Tally {
 /// A stage's result beside what it started from, over one frame or many tiles.
 class Comparison {
  public:
-  /// Nothing if there is no column to show. A stage that is no solver shows what its frame holds.
+  /// Nothing if there is no column to show. A stage with no `section` shows what its frame holds.
   static std::optional<Comparison> of(const Dag& dag, const Node& node, const Frame& before,
                                       const Frame& after, std::size_t capacity);
 

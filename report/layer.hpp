@@ -1,8 +1,9 @@
-// A layer is what one picture shows of a frame: a value, a colour or a label for each row.
+// Choosing the layers of a frame, and reading them.
 
 #pragma once
 
 #include <cloudcut/core/frame.hpp>
+#include <cloudcut/pipeline/config/section.hpp>
 
 #include <map>
 #include <optional>
@@ -10,30 +11,6 @@
 #include <vector>
 
 namespace cloudcut::report {
-
-enum class Meaning { values, colours, labels };
-
-/// How numbers become a label.
-enum class Decoding {
-  as_is,
-  likeliest,  ///< a score for each class, one probability, or already a label
-  negative,   ///< 1 where a cost is below 0, and else 0
-  scribbles,  ///< 1 for the object's 1, 0 for anything higher, and unknown for 0
-};
-
-struct Layer {
-  std::string name;
-  Meaning meaning = Meaning::values;
-  /// Three for colours, and else one, of which the first number counts.
-  std::vector<std::string> columns{};
-  Decoding decoding = Decoding::as_is;
-  /// The label of each score; by default its position.
-  std::vector<double> classes{};
-  /// Labels that mean unknown, besides the negative and the empty ones.
-  std::vector<std::string> unknown{};
-
-  std::size_t width() const { return meaning == Meaning::colours ? 3 : 1; }
-};
 
 /// The columns red, green and blue, if the frame has them.
 std::optional<Layer> colour_layer(const Frame& frame);

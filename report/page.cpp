@@ -1,3 +1,4 @@
+#include <cloudcut/pipeline/tiles/streaming.hpp>
 #include <cloudcut/report/html.hpp>
 #include <cloudcut/report/sections.hpp>
 
@@ -5,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace cloudcut::report {
 namespace {
@@ -13,26 +15,25 @@ constexpr std::size_t kMostBytes = 4'900'000;
 constexpr std::size_t kMostConfigBytes = 200'000;
 constexpr std::size_t kMostWarnings = 8;
 
+/// A source's first option says what it reads or makes.
 std::string input_name(const RunLog& run_log) {
-  const Values& options = run_log.dag.nodes.front().settings.values();
-  for (const char* key : {"path", "dataset"}) {
-    const Value* value = options.find(key);
-    if (value == nullptr) continue;
-    if (value->is<std::string>()) return escaped(value->as<std::string>());
-    if (!value->is<std::vector<std::string>>()) continue;
-    const auto& paths = value->as<std::vector<std::string>>();
-    const std::string& path = paths.at(0);
-    return escaped(path.substr(path.rfind('/') + 1)) + (paths.size() > 1 ? " and more" : "");
-  }
-  return "Pipeline";
+  const Node& first = run_log.dag.nodes.front();
+  if (first.stage->inputs != Inputs::none || first.stage->options.empty()) return "Pipeline";
+  const Value& value = first.settings.values().at(first.stage->options[0].name);
+  if (value.is<std::string>()) return escaped(value.as<std::string>());
+  if (!value.is<std::vector<std::string>>()) return "Pipeline";
+  const auto& paths = value.as<std::vector<std::string>>();
+  const std::string& path = paths.at(0);
+  return escaped(path.substr(path.rfind('/') + 1)) + (paths.size() > 1 ? " and more" : "");
 }
 
-/// A proof holds in the units of the problem that denoise solves.
-std::string_view bound_unit(const Dag& dag) {
-  const auto is_in_own_units = [](const Node& node) {
-    return node.stage->type == "denoise" && node.settings.text("normalize") == "none";
-  };
-  return std::ranges::any_of(dag.nodes, is_in_own_units) ? "" : " standard deviations";
+/// With a space before it. Empty unless the stages that prove a bound agree on its unit.
+std::string bound_unit(const Dag& dag) {
+  std::set<std::string> units;
+  for (const Node& node : dag.nodes) {
+    if (const auto unit = streaming_of(node).bound_unit) units.insert(unit(node.settings));
+  }
+  return units.size() == 1 && !units.begin()->empty() ? " " + *units.begin() : "";
 }
 
 /// How many files and tiles the run had, and which files failed.
@@ -92,16 +93,16 @@ std::string title(const Node& node, const std::optional<Comparison>& comparison)
   std::string id = escaped(node.id, 60);
   if (!comparison) return id;
   const std::string& result = comparison->after().layer.name;
-  if (!is_solver(node)) return "The data, by " + code(result);
-  if (node.id != node.stage->type) id += fmt::format(" <small>{}</small>", node.stage->type);
+  if (node.stage->section == nullptr) return "The data, by " + code(result);
+  if (node.id != node.stage->type) id += " <small>" + escaped(node.stage->type) + "</small>";
   const Field* before = comparison->before();
   const bool is_renamed = before != nullptr && before->layer.name != result;
   return id + " " + (is_renamed ? code(before->layer.name) + " → " : "") + code(result);
 }
 
-/// What a solver is for: the first sentence of its help.
+/// What a stage is for: the first sentence of its help.
 std::string purpose(const Node& node) {
-  if (!is_solver(node)) return "";
+  if (node.stage->section == nullptr) return "";
   const std::string& help = node.stage->help;
   return R"(<p class="purpose">)" + escaped(help.substr(0, help.find(". "))) + ".</p>";
 }

@@ -91,10 +91,11 @@ std::string drawing(const RunLog& run_log, double longest) {
 
 std::string table_row(const Node& node, const StageLog& stage) {
   std::string details;
-  if (const Value* path = node.settings.values().find("path"); path != nullptr) {
-    const bool is_one = path->is<std::string>();
-    details = code(is_one ? node.settings.text("path") : node.settings.texts("path").at(0));
-    if (!is_one && node.settings.texts("path").size() > 1) details += " and more";
+  for (const Option& option : node.stage->options) {
+    const std::vector<std::string> paths = paths_of(node, option);
+    if (!option.required || paths.empty()) continue;
+    details +=
+        (details.empty() ? "" : " ") + code(paths[0]) + (paths.size() > 1 ? " and more" : "");
   }
   for (const auto& [key, value] : stage.keys) {
     if (value.is_null()) continue;
@@ -109,7 +110,8 @@ std::string table_row(const Node& node, const StageLog& stage) {
     details += fmt::format(R"(<p class="note">and {} more</p>)", grouped(stage.messages_left_out));
   }
   return fmt::format(R"(<tr><td><b>{}</b> {}<td class="number">{}<td class="number">{}<td>{})",
-                     escaped(node.id, 60), node.id == node.stage->type ? "" : node.stage->type,
+                     escaped(node.id, 60),
+                     node.id == node.stage->type ? "" : escaped(node.stage->type),
                      stage.finished > 0 ? grouped(stage.rows) : "", time_of(stage), details);
 }
 

@@ -1,7 +1,7 @@
+#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/pipeline/run/work.hpp>
 #include <cloudcut/report/recorder.hpp>
 #include <cloudcut/report/sections.hpp>
-
-#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <deque>
@@ -35,20 +35,18 @@ void add_record(StageLog& stage, const StageRecord& record, bool is_shown) {
   stage.file = record.file;
 }
 
-std::string message_of_failure(const RunResult& result) {
-  try {
-    result.throw_if_failed();
-  } catch (const std::exception& error) {
-    return error.what();
-  }
-  return "";
+/// Such a stage passes its input on as it is.
+bool is_writer(const Node& node) {
+  return !node.inputs.empty() && std::ranges::any_of(node.stage->options, [](const Option& option) {
+    return option.kind == Kind::output_path && option.required;
+  });
 }
 
 }  // namespace
 
 struct Recorder::State {
   /// The state of listening to one stage.
-  struct Ear {
+  struct Watch {
     std::mutex mutex;
     bool is_pictured = false;
     /// A batch has a node for each file. Only the first to start is shown, unless it fails.
@@ -57,42 +55,42 @@ struct Recorder::State {
   };
 
   RunLog run_log;
-  std::deque<Ear> ears{};
+  std::deque<Watch> watches{};
   std::map<std::string, std::size_t> positions{};
   std::size_t pictured = 0;
 
-  /// Calls hear(stage, ear) under the stage's lock.
-  template <class Hear>
-  void with(const Node& node, const Hear& hear) {
+  /// Calls visit(stage, watch) under the stage's lock.
+  template <class Visit>
+  void with(const Node& node, const Visit& visit) {
     const auto found = positions.find(node.id);
     if (found == positions.end()) return;
-    const std::lock_guard lock(ears[found->second].mutex);
-    hear(run_log.stages[found->second], ears[found->second]);
+    const std::lock_guard lock(watches[found->second].mutex);
+    visit(run_log.stages[found->second], watches[found->second]);
   }
 };
 
 Recorder::Recorder(const Dag& dag)
     : state_(new State{{dag, std::vector<StageLog>(dag.nodes.size())}}) {
   for (const Node& node : dag.nodes) {
-    state_->positions.emplace(node.id, state_->ears.size());
-    const bool is_pictured = is_solver(node) && state_->pictured < kMostPictured;
-    state_->ears.emplace_back().is_pictured = is_pictured;
+    state_->positions.emplace(node.id, state_->watches.size());
+    const bool is_pictured = node.stage->section != nullptr && state_->pictured < kMostPictured;
+    state_->watches.emplace_back().is_pictured = is_pictured;
     state_->pictured += is_pictured ? 1 : 0;
   }
   if (state_->pictured > 0 || dag.nodes.empty()) return;
   // With nothing solved, the data is shown as it was last made. A writer makes none.
   std::size_t last = dag.nodes.size() - 1;
-  while (dag.nodes[last].stage->type.starts_with("write")) last = dag.nodes[last].inputs.at(0);
-  state_->ears[last].is_pictured = true;
+  while (is_writer(dag.nodes[last])) last = dag.nodes[last].inputs.at(0);
+  state_->watches[last].is_pictured = true;
   state_->pictured = 1;
 }
 
 Recorder::~Recorder() = default;
 
 void Recorder::on_start(const Node& node) {
-  state_->with(node, [&](StageLog& stage, State::Ear& ear) {
-    if (ear.shown != nullptr || ear.is_settled) return;
-    ear.shown = &node;
+  state_->with(node, [&](StageLog& stage, State::Watch& watch) {
+    if (watch.shown != nullptr || watch.is_settled) return;
+    watch.shown = &node;
     stage.curve = {};
     stage.trials.clear();
     stage.comparison.reset();
@@ -100,27 +98,27 @@ void Recorder::on_start(const Node& node) {
 }
 
 void Recorder::on_note(const Node& node, std::string_view message) {
-  state_->with(node, [&](StageLog& stage, const State::Ear& ear) {
-    if (ear.shown == &node || stage.finished == 0)
+  state_->with(node, [&](StageLog& stage, const State::Watch& watch) {
+    if (watch.shown == &node || stage.finished == 0)
       add_message(stage, {false, std::string(message)});
   });
 }
 
 void Recorder::on_warning(const Node& node, std::string_view message) {
-  state_->with(node, [&](StageLog& stage, const State::Ear& /*ear*/) {
+  state_->with(node, [&](StageLog& stage, const State::Watch& /*watch*/) {
     add_message(stage, {true, std::string(message)});
   });
 }
 
 void Recorder::on_iterate(const Node& node, const Iterate& iterate) {
-  state_->with(node, [&](StageLog& stage, const State::Ear& ear) {
-    if (ear.shown == &node && ear.is_pictured) stage.curve.add(iterate);
+  state_->with(node, [&](StageLog& stage, const State::Watch& watch) {
+    if (watch.shown == &node && watch.is_pictured) stage.curve.add(iterate);
   });
 }
 
 void Recorder::on_trial(const Node& node, const Trial& trial) {
-  state_->with(node, [&](StageLog& stage, const State::Ear& ear) {
-    if (ear.shown != &node || !ear.is_pictured || stage.trials.size() == kMostTrials) return;
+  state_->with(node, [&](StageLog& stage, const State::Watch& watch) {
+    if (watch.shown != &node || !watch.is_pictured || stage.trials.size() == kMostTrials) return;
     stage.trials.emplace_back(trial.strength, trial.score);
     stage.measure = trial.measure;
   });
@@ -128,8 +126,8 @@ void Recorder::on_trial(const Node& node, const Trial& trial) {
 
 bool Recorder::wants_rows(const Node& node) const {
   bool wants = false;
-  state_->with(node, [&](const StageLog& /*stage*/, const State::Ear& ear) {
-    wants = ear.is_pictured && ear.shown == &node;
+  state_->with(node, [&](const StageLog& /*stage*/, const State::Watch& watch) {
+    wants = watch.is_pictured && watch.shown == &node;
   });
   return wants;
 }
@@ -137,7 +135,7 @@ bool Recorder::wants_rows(const Node& node) const {
 // Nothing under the lock runs in parallel, so a waiting thread cannot come back to it.
 void Recorder::on_rows(const Node& node, const Frame& before, const Frame& after) {
   if (!wants_rows(node) || after.rows() == 0) return;
-  state_->with(node, [&](StageLog& stage, const State::Ear& /*ear*/) {
+  state_->with(node, [&](StageLog& stage, const State::Watch& /*watch*/) {
     if (!stage.comparison) {
       stage.comparison =
           Comparison::of(state_->run_log.dag, node, before, after, kSampledRows / state_->pictured);
@@ -147,18 +145,18 @@ void Recorder::on_rows(const Node& node, const Frame& before, const Frame& after
 }
 
 void Recorder::on_finish(const Node& node, const StageRecord& record, const Frame& /*frame*/) {
-  state_->with(node, [&](StageLog& stage, State::Ear& ear) {
-    add_record(stage, record, ear.shown == &node || stage.finished == 0);
-    if (ear.shown != &node) return;
-    ear.shown = nullptr;
-    ear.is_settled = true;
+  state_->with(node, [&](StageLog& stage, State::Watch& watch) {
+    add_record(stage, record, watch.shown == &node || stage.finished == 0);
+    if (watch.shown != &node) return;
+    watch.shown = nullptr;
+    watch.is_settled = true;
   });
 }
 
 void Recorder::on_abort(const Node& node) {
-  state_->with(node, [&](StageLog& stage, State::Ear& ear) {
+  state_->with(node, [&](StageLog& stage, State::Watch& watch) {
     stage.was_stopped = true;
-    if (ear.shown == &node) ear.shown = nullptr;
+    if (watch.shown == &node) watch.shown = nullptr;
   });
 }
 
@@ -175,12 +173,10 @@ std::string Recorder::page(const RunResult& result, int threads) {
     for (const std::string& warning : record.warnings) add_message(stage, {true, warning});
   }
   run_log.result = &result;
-  run_log.error = message_of_failure(result);
-
-  // A global limit would also slow whatever else a Python process is solving.
-  const int cores = tbb::this_task_arena::max_concurrency();
-  tbb::task_arena arena(threads > 0 ? std::min(threads, cores) : cores);
-  return arena.execute([&] { return page_html(run_log); });
+  run_log.error = result.failure ? message_of(result.failure) : "";
+  std::string html;
+  with_threads(threads, [&] { html = page_html(run_log); });
+  return html;
 }
 
 }  // namespace cloudcut::report

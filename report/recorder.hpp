@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/run/run.hpp>
+#include <cloudcut/pipeline/run/observer.hpp>
 
 #include <memory>
 

@@ -1,11 +1,18 @@
-# The stage NAME is NAME.cpp or NAME/stage.cpp, which defines `Stage NAME_stage()`.
-file(GLOB stage_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */stage.cpp)
-list(TRANSFORM stage_files REPLACE "(/stage)?\\.cpp$" "" OUTPUT_VARIABLE stage_names)
-list(SORT stage_names)
+cloudcut_module(stages USES core datasets graph io pipeline report solvers WHOLE
+                COLD cluster/ginzburg_landau.cpp cluster/lookalike_labels.cpp cluster/stage.cpp
+                     common/columns.cpp common/generated_path.cpp common/pdhg_options.cpp
+                     common/solver_keys.cpp denoise/options.cpp denoise/stage.cpp drop.cpp
+                     features/stage.cpp generate.cpp inverse/stage.cpp knn/stage.cpp mesh.cpp pca.cpp
+                     read.cpp read_graph.cpp smooth/stage.cpp write/stage.cpp write_graph.cpp)
+target_compile_options(cloudcut_stages PRIVATE $<$<CONFIG:Release>:-O2>)
 
-cloudcut_module(stages USES core datasets graph io pipeline report solvers APART . common ${stage_names})
-
-list(TRANSFORM stage_names APPEND "_stage()" OUTPUT_VARIABLE calls)
-list(JOIN calls ", " STAGE_CALLS)
+# The stage NAME is NAME.cpp or NAME/stage.cpp, which defines `Stage NAME_stage::declare()`.
+file(GLOB names CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */stage.cpp)
+list(TRANSFORM names REPLACE "(/stage)?\\.cpp$" "")
+list(SORT names)
+foreach(name ${names})
+  string(APPEND STAGE_DECLARATIONS "namespace ${name}_stage { Stage declare(); }\n")
+  string(APPEND STAGE_CALLS "${name}_stage::declare(), ")
+endforeach()
 configure_file(registry.cpp.in registry.cpp @ONLY)
 target_sources(cloudcut_stages PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/registry.cpp)

@@ -1,6 +1,6 @@
 #include <cloudcut/pipeline/config/stage.hpp>
 
-namespace cloudcut {
+namespace cloudcut::drop_stage {
 namespace {
 
 Frame run(StageContext& context) {
@@ -13,7 +13,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage drop_stage() {
+Stage declare() {
   return {
       .type = "drop",
       .help = "Removes columns, such as those that only served to build a graph.",
@@ -21,9 +21,9 @@ Stage drop_stage() {
                    .kind = Kind::names,
                    .help = "The columns to remove.",
                    .required = true}},
-      .tiling = Tiling::nothing,
+      .tiling = Tiling::rows,
       .run = run,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::drop_stage

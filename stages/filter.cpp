@@ -1,8 +1,8 @@
 #include <cloudcut/graph/subgraph.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
-namespace cloudcut {
+namespace cloudcut::filter_stage {
 namespace {
 
 Frame run(StageContext& context) {
@@ -24,9 +24,26 @@ Frame run(StageContext& context) {
   return result;
 }
 
+using namespace tiles;
+
+void filter(Unit& unit) {
+  View input = unit.input();
+  const Region tile = input.load(input.cells_of(unit.index));
+  std::vector<Slot> kept;
+  if (!tile.slots.empty()) {
+    const Mask mask = Expression(unit.settings.text("where")).select(tile.frame, unit.monitor);
+    for (std::size_t row = 0; row < mask.size(); ++row) {
+      if (mask[row] != 0) kept.push_back(tile.slots[row]);
+    }
+  }
+  unit.store(input, Frame(kept.size()), kept);
+}
+
+constexpr Streaming kStreaming{.steps = one_step<filter>};
+
 }  // namespace
 
-Stage filter_stage() {
+Stage declare() {
   return {
       .type = "filter",
       .help =
@@ -36,11 +53,10 @@ Stage filter_stage() {
                    .kind = Kind::text,
                    .help = "The condition, such as `classification in [2, 11] and z < 120`.",
                    .required = true}},
-      .tiling = Tiling::nothing,
-      .streaming = &tiled::kFilter,
       .check = check_where,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::filter_stage

@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-namespace cloudcut {
+namespace cloudcut::generate_stage {
 namespace {
 
 Option dataset_option() {
@@ -29,9 +29,14 @@ Frame run(StageContext& context) {
   });
 }
 
+GraphPlan graph_plan(const Settings& settings) {
+  const bool has_graph = datasets()[settings.choice<std::size_t>("dataset")].has_graph;
+  return {has_graph ? GraphUse::may_make : GraphUse::keeps};
+}
+
 }  // namespace
 
-Stage generate_stage() {
+Stage declare() {
   return {
       .type = "generate",
       .help = "Makes seeded data with a known `truth` column.",
@@ -57,13 +62,9 @@ Stage generate_stage() {
                .range = at_least(0)},
           },
       .inputs = Inputs::none,
-      .tiling = Tiling::all_rows,
-      .may_bring_graph =
-          [](const Settings& settings) {
-            return datasets()[settings.choice<std::size_t>("dataset")].has_graph;
-          },
+      .graph_plan = graph_plan,
       .run = run,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::generate_stage

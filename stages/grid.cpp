@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace cloudcut {
+namespace cloudcut::grid_stage {
 namespace {
 
 std::vector<std::size_t> shape_of(const Frame& frame, const Settings& settings) {
@@ -75,9 +75,13 @@ Frame run(StageContext& context) {
   return std::move(frame);
 }
 
+GraphPlan graph_plan(const Settings& settings) {
+  return {.use = GraphUse::makes, .is_weighted = settings.text("weights") != "unit"};
+}
+
 }  // namespace
 
-Stage grid_stage() {
+Stage declare() {
   return {
       .type = "grid",
       .help = "Links each pixel of an image, or cell of a volume, to the next along every axis.",
@@ -107,9 +111,10 @@ Stage grid_stage() {
                .range = at_least(1)},
           },
       .graph = GraphUse::makes,
+      .graph_plan = graph_plan,
       .check = check,
       .run = run,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::grid_stage

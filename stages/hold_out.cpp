@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace cloudcut {
+namespace cloudcut::hold_out_stage {
 namespace {
 
 void check(const Settings& settings) {
@@ -40,7 +40,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage hold_out_stage() {
+Stage declare() {
   return {
       .type = "hold_out",
       .help =
@@ -73,4 +73,4 @@ Stage hold_out_stage() {
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::hold_out_stage

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-namespace cloudcut {
+namespace cloudcut::merge_stage {
 namespace {
 
 enum class Mode { rows, columns };
@@ -60,14 +60,16 @@ Frame run(StageContext& context) {
   }
   las::GpsTimeCheck times(context.monitor);
   for (const Frame& input : context.inputs) times.add(input, input.metadata().path);
-  Frame joined = concatenate(std::move(context.inputs), context.monitor);
-  joined.set_graph(nullptr);
-  return joined;
+  return concatenate(std::move(context.inputs), context.monitor);
+}
+
+GraphPlan graph_plan(const Settings& settings) {
+  return {joins_rows(settings) ? GraphUse::drops : GraphUse::keeps};
 }
 
 }  // namespace
 
-Stage merge_stage() {
+Stage declare() {
   return {
       .type = "merge",
       .help = "Joins its inputs: their rows one after another, or their columns side by side.",
@@ -80,10 +82,9 @@ Stage merge_stage() {
                    .fallback = "rows",
                    .words = {"rows", "columns"}}},
       .inputs = Inputs::many,
-      .tiling = Tiling::all_rows,
-      .drops_graph = joins_rows,
+      .graph_plan = graph_plan,
       .run = run,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::merge_stage

@@ -1,7 +1,7 @@
 #include <cloudcut/graph/mesh.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 
-namespace cloudcut {
+namespace cloudcut::mesh_stage {
 namespace {
 
 Frame run(StageContext& context) {
@@ -16,7 +16,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage mesh_stage() {
+Stage declare() {
   return {
       .type = "mesh",
       .help = "Links the vertices of a mesh along the sides of its faces. Every weight is 1.",
@@ -25,4 +25,4 @@ Stage mesh_stage() {
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::mesh_stage

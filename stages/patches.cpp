@@ -2,7 +2,7 @@
 #include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/stages/common/colour_model.hpp>
 
-namespace cloudcut {
+namespace cloudcut::patches_stage {
 namespace {
 
 void check(const Settings& settings) {
@@ -35,7 +35,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage patches_stage() {
+Stage declare() {
   return {
       .type = "patches",
       .help =
@@ -82,4 +82,4 @@ Stage patches_stage() {
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::patches_stage

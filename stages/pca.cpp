@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace cloudcut {
+namespace cloudcut::pca_stage {
 namespace {
 
 Frame run(StageContext& context) {
@@ -28,7 +28,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage pca_stage() {
+Stage declare() {
   return {
       .type = "pca",
       .help =
@@ -41,9 +41,8 @@ Stage pca_stage() {
                    .fallback = "50",
                    .range = at_least(1)},
                   feature_output_option()},
-      .tiling = Tiling::statistics,
       .run = run,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::pca_stage

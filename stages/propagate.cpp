@@ -1,7 +1,9 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/nearest.hpp>
-#include <cloudcut/stages/common/position.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/graph/neighbours.hpp>
+#include <cloudcut/pipeline/tiles/unit.hpp>
+#include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/tile_search.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
 #include <fmt/core.h>
@@ -9,7 +11,7 @@
 #include <algorithm>
 #include <limits>
 
-namespace cloudcut {
+namespace cloudcut::propagate_stage {
 namespace {
 
 Buffer<Index> nearest_sources(const Frame& frame, const Frame& source, StageContext& context) {
@@ -54,9 +56,70 @@ Frame run(StageContext& context) {
   return std::move(frame);
 }
 
+using namespace tiles;
+
+/// The cells of `source` that hold the nearest row of each of these points.
+Patch nearest_cells(const Unit& unit, View& source, std::span<const Point> points,
+                    std::size_t axes) {
+  const double reach = unit.settings.optional_number("max_distance").value_or(Box::kFar);
+  const Region own = source.load(source.cells_of(unit.index), axes_of(unit.scratch.pattern()));
+  Buffer<double> radii(points.size(), reach * reach);
+  if (!own.slots.empty()) {
+    const Buffer<Point> known = points_along(own.frame, axes);
+    const Buffer<Index> nearest =
+        nearest_points(coordinates(known), coordinates(points), 3, reach, unit.monitor);
+    parallel_for(points.size(), [&](std::size_t row) {
+      if (nearest[row] == kNoIndex) return;
+      radii[row] = squared_distance(points[row].data(), known[nearest[row]].data(), 3);
+    });
+  }
+  std::vector<Query> queries;
+  for (const Index row : open_rows(source, unit.index, points, radii, axes)) {
+    queries.push_back({row, points[row], {Candidate{radii[row]}}});
+  }
+  search_other_tiles(source, unit.index, queries, axes, unit.monitor);
+  return joined(own.patch, cells_found(source, queries));
+}
+
+void propagate(Unit& unit) {
+  if (unit.scratch.dag.nodes[unit.node].inputs.size() != 2) {
+    throw ConfigError("propagate takes two inputs: all the points, then those with the result");
+  }
+  View input = unit.input(0);
+  View source = unit.input(1);
+  const Region tile = input.load(input.cells_of(unit.index));
+  if (tile.slots.empty()) return unit.store(input, Frame(), {});
+  const std::size_t axes = position_names(unit.settings, tile.frame).size();
+  Patch patch = nearest_cells(unit, source, points_along(tile.frame, axes), axes);
+  // Even if none is in reach, the stage needs a row to learn the columns from.
+  const auto has_rows = [&](Cell cell) {
+    return source.boxes(cell.tile)[cell.index].first != kNoRow;
+  };
+  for (Index other = 0; other < source.tiles().size() && std::ranges::none_of(patch, has_rows);
+       ++other) {
+    patch = source.cells_of(other);
+  }
+  const Region near = source.load(source.fitting(std::move(patch)));
+  if (near.slots.empty()) throw DataError("the second input has no rows");
+  const Pass pass = unit.run({tile.frame, near.frame.take(source.file_order(near))}, unit.settings);
+  unit.summary = pass.summary;
+  unit.store(input, changes(tile.frame, pass.frame, {0, tile.slots.size()}), tile.slots);
+}
+
+std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
+  return position_obstacle(settings, "position");
+}
+
+/// A second copy of the rows, and an index of their positions.
+double working_bytes(const Settings& /*settings*/, const Frame& pattern, double /*edges*/) {
+  return row_bytes_of(pattern) + 80;
+}
+
+constexpr Streaming kStreaming{.steps = one_step<propagate>, .obstacle = obstacle};
+
 }  // namespace
 
-Stage propagate_stage() {
+Stage declare() {
   return {
       .type = "propagate",
       .help =
@@ -78,11 +141,11 @@ Stage propagate_stage() {
               where_option(),
           },
       .inputs = Inputs::many,
-      .tiling = Tiling::halo,
-      .streaming = &tiled::kPropagate,
+      .working_bytes = working_bytes,
       .check = check_where,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::propagate_stage

@@ -3,10 +3,10 @@
 #include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 #include <cloudcut/pipeline/config/paths.hpp>
-#include <cloudcut/pipeline/tiles/streaming.hpp>
+#include <cloudcut/pipeline/run/memory.hpp>
 #include <cloudcut/stages/common/generated_path.hpp>
 
-namespace cloudcut {
+namespace cloudcut::read_stage {
 namespace {
 
 TableOptions table_options(const Settings& settings) {
@@ -110,11 +110,15 @@ FileSize measure(const Settings& settings, const std::string& path, const Budget
   return {static_cast<double>(reader->rows()), std::move(pattern), row_bytes, loading};
 }
 
-constexpr Streaming kStreaming{.measure = measure, .open = open};
+GraphPlan graph_plan(const Settings& settings) {
+  return {may_bring_graph(settings) ? GraphUse::may_make : GraphUse::keeps};
+}
+
+constexpr Source kSource{measure, open};
 
 }  // namespace
 
-Stage read_stage() {
+Stage declare() {
   return {
       .type = "read",
       .help =
@@ -161,12 +165,11 @@ Stage read_stage() {
                        "like numbers."},
           },
       .inputs = Inputs::none,
-      .tiling = Tiling::nothing,
-      .streaming = &kStreaming,
+      .graph_plan = graph_plan,
       .check = check,
-      .may_bring_graph = may_bring_graph,
       .run = run,
+      .source = &kSource,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::read_stage

@@ -1,7 +1,7 @@
 #include <cloudcut/io/graph_files.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 
-namespace cloudcut {
+namespace cloudcut::read_graph_stage {
 namespace {
 
 void check(const Settings& settings) { require_graph_format(settings.text("path"), false); }
@@ -15,7 +15,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage read_graph_stage() {
+Stage declare() {
   return {
       .type = "read_graph",
       .help =
@@ -32,4 +32,4 @@ Stage read_graph_stage() {
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::read_graph_stage

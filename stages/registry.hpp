@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/pipeline/config/invoke.hpp>
 
 #include <span>
 

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-namespace cloudcut {
+namespace cloudcut::render_stage {
 namespace {
 
 using namespace report;
@@ -89,7 +89,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage render_stage() {
+Stage declare() {
   return {
       .type = "render",
       .help =
@@ -126,4 +126,4 @@ Stage render_stage() {
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::render_stage

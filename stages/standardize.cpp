@@ -1,7 +1,7 @@
 #include <cloudcut/stages/common/feature_columns.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/common/tile_statistics.hpp>
 
-namespace cloudcut {
+namespace cloudcut::standardize_stage {
 namespace {
 
 Frame run(StageContext& context) {
@@ -10,19 +10,53 @@ Frame run(StageContext& context) {
   return std::move(context.input());
 }
 
+using namespace tiles;
+
+void measure_features(Unit& unit) {
+  View input = unit.input();
+  const std::vector<std::string> names = unit.settings.texts("columns");
+  const Region tile = input.load(input.cells_of(unit.index), names);
+  if (!tile.slots.empty()) note_moments(unit, tile.frame.numbers(names));
+}
+
+void standardize(Unit& unit) {
+  View input = unit.input();
+  const Region tile = input.load(input.cells_of(unit.index));
+  if (tile.slots.empty()) return unit.store(input, Frame(), {});
+  const std::vector<Moments> moments = moments_in(unit.notes_of("adding"));
+  const Column features = tile.frame.numbers(unit.settings.texts("columns"));
+  Buffer<double> values(features.values<double>().begin(), features.values<double>().end());
+  for (std::size_t c = 0; c < moments.size(); ++c) {
+    const double deviation = moments[c].unit();
+    for (std::size_t i = c; i < values.size(); i += moments.size()) {
+      values[i] = (values[i] - moments[c].mean) / deviation;
+    }
+  }
+  Frame result = tile.frame;
+  result.set(unit.settings.text("output"), Column(std::move(values), moments.size()));
+  unit.store(input, changes(tile.frame, result, {0, result.rows()}), tile.slots);
+}
+
+std::vector<Step> steps(const Settings& /*settings*/) {
+  return {{"measuring", Over::tiles, measure_features},
+          {"adding", Over::survey, [](Unit& unit) { add_up_moments(unit, "measuring"); }},
+          {"scaling", Over::tiles, standardize, Leaves::rows}};
+}
+
+constexpr Streaming kStreaming{.steps = steps};
+
 }  // namespace
 
-Stage standardize_stage() {
+Stage declare() {
   return {
       .type = "standardize",
       .help =
           "Gives each feature mean 0 and standard deviation 1. A constant feature becomes 0, "
           "and NaN stays NaN.",
       .options = {feature_columns_option(), feature_output_option()},
-      .tiling = Tiling::statistics,
-      .streaming = &tiled::kStandardize,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::standardize_stage

@@ -1,13 +1,14 @@
 #include <cloudcut/core/aggregate.hpp>
 #include <cloudcut/graph/voxels.hpp>
-#include <cloudcut/stages/common/position.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/pipeline/tiles/unit.hpp>
+#include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/tile_search.hpp>
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-namespace cloudcut {
+namespace cloudcut::voxel_stage {
 namespace {
 
 /// Whole numbers may be labels, and a mean of labels is nonsense, so they are averaged only where
@@ -23,8 +24,7 @@ std::vector<const Column*> measurements(const Frame& frame, const Settings& sett
     for (const std::string& name : names) {
       columns.push_back(&frame.at(name));
       if (columns.back()->type() != Type::text) continue;
-      throw DataError({frame.metadata().path, fmt::format("column '{}'", name)},
-                      "it holds text, which has no mean");
+      throw DataError(place_of(frame, name), "it holds text, which has no mean");
     }
   }
   for (const NamedColumn& entry : frame.columns()) {
@@ -65,9 +65,49 @@ Frame run(StageContext& context) {
   return thinned;
 }
 
+using namespace tiles;
+
+/// A cube belongs to the tile of its first row, and takes that row's slot.
+void thin(Unit& unit) {
+  View input = unit.input();
+  if (input.tiles()[unit.index].rows == 0) return unit.store(input, Frame(), {});
+  const std::size_t axes = position_names(unit.settings, unit.scratch.pattern()).size();
+  const double diagonal = 1.75 * unit.settings.number("size");
+  const Region region = input.load(input.fitting(input.near(unit.index, diagonal, axes)));
+  Buffer<Index> order = input.file_order(region);
+  Frame frame = region.frame.take(order);
+  // Of whole numbers that all differ, a cube keeps the first.
+  const std::string origin("\0row", 4);
+  frame.add(origin, Column(std::move(order)));
+
+  Pass pass = unit.run({frame}, unit.settings);
+  std::vector<Index> ours;
+  std::vector<Slot> slots;
+  const std::span rows = pass.frame.at(origin).values<Index>();
+  for (Index cube = 0; cube < rows.size(); ++cube) {
+    if (region.slots[rows[cube]].tile != unit.index) continue;
+    ours.push_back(cube);
+    slots.push_back(region.slots[rows[cube]]);
+  }
+  pass.frame.remove(origin);
+  unit.summary = pass.summary;
+  unit.store(input, pass.frame.take(ours), slots);
+}
+
+std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
+  return position_obstacle(settings, "position");
+}
+
+/// A second copy of the rows, and an index of their positions.
+double working_bytes(const Settings& /*settings*/, const Frame& pattern, double /*edges*/) {
+  return row_bytes_of(pattern) + 80;
+}
+
+constexpr Streaming kStreaming{.steps = one_step<thin>, .obstacle = obstacle};
+
 }  // namespace
 
-Stage voxel_stage() {
+Stage declare() {
   return {
       .type = "voxel",
       .help =
@@ -93,10 +133,10 @@ Stage voxel_stage() {
                .fallback = "count"},
           },
       .graph = GraphUse::drops,
-      .tiling = Tiling::halo,
-      .streaming = &tiled::kVoxel,
+      .working_bytes = working_bytes,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::voxel_stage

@@ -1,7 +1,7 @@
 #include <cloudcut/io/graph_files.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 
-namespace cloudcut {
+namespace cloudcut::write_graph_stage {
 namespace {
 
 void check(const Settings& settings) { require_graph_format(settings.text("path"), true); }
@@ -15,7 +15,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage write_graph_stage() {
+Stage declare() {
   return {
       .type = "write_graph",
       .help = "Writes the graph to a file, each edge once.",
@@ -31,4 +31,4 @@ Stage write_graph_stage() {
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::write_graph_stage

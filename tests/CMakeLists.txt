@@ -10,12 +10,15 @@ target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC cloudcut::core GTest::gtest_main fmt::fmt
                       PRIVATE TBB::tbb)
 
+add_custom_target(unit_tests)
+
 # One program per folder, labelled with the folder's name for `ctest -L`.
 function(cloudcut_tests folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
-  cloudcut_compile_by_folder(${folder}_tests)
+  cloudcut_compile_together(${folder}_tests)
   target_link_libraries(${folder}_tests PRIVATE cloudcut::${folder} test_support ${ARGN})
+  add_dependencies(unit_tests ${folder}_tests)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST
                        PROPERTIES LABELS ${folder})
 endfunction()
@@ -30,7 +33,8 @@ add_library(fuzz_target OBJECT fuzz/fuzz.cpp)
 target_link_libraries(fuzz_target PRIVATE cloudcut::io TBB::tbb)
 
 cloudcut_tests(pipeline)
-cloudcut_tests(stages)
+cloudcut_tests(stages cloudcut::api)
+cloudcut_tests(api)
 
 # The GPU's source once more, on Thrust's TBB device system, so that tests can run it anywhere.
 find_package(CUDAToolkit QUIET)

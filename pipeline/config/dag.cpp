@@ -56,7 +56,7 @@ class FlowCheck {
   void run() {
     for (std::size_t i = 0; i < nodes_.size(); ++i) visit(i);
     for (std::size_t i = 0; i < nodes_.size(); ++i) {
-      if (nodes_[i].stage->graph == GraphUse::needs && !flows_[i].has_graph) throw_no_graph(i);
+      if (nodes_[i].graph_plan().use == GraphUse::needs && !flows_[i].has_graph) throw_no_graph(i);
     }
   }
 
@@ -83,14 +83,9 @@ class FlowCheck {
       if (flow.dropped_by == nullptr) flow.dropped_by = flows_[input].dropped_by;
     }
     path_.pop_back();
-    const bool drops =
-        node.stage->graph == GraphUse::drops ||
-        (node.stage->drops_graph != nullptr && node.stage->drops_graph(node.settings));
-    if (drops && flow.has_graph) flow = {.dropped_by = &node};
-    if (node.stage->graph == GraphUse::makes ||
-        (node.stage->may_bring_graph != nullptr && node.stage->may_bring_graph(node.settings))) {
-      flow.has_graph = true;
-    }
+    const GraphUse use = node.graph_plan().use;
+    if (use == GraphUse::drops && flow.has_graph) flow = {.dropped_by = &node};
+    if (use == GraphUse::makes || use == GraphUse::may_make) flow.has_graph = true;
     flow.is_done = true;
   }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/pipeline/config/config.hpp>
-#include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/pipeline/config/invoke.hpp>
 
 #include <span>
 #include <string>
@@ -18,6 +18,8 @@ struct Node {
   /// Positions in Dag::nodes.
   std::vector<std::size_t> inputs;
   Location location;
+
+  GraphPlan graph_plan() const { return graph_plan_of(*stage, settings); }
 };
 
 /// The key `tiles`. Whatever is left out is chosen from the data and the memory.

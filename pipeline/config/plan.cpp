@@ -1,7 +1,6 @@
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/config/plan.hpp>
-#include <cloudcut/pipeline/tiles/schedule.hpp>
 
 #include <fmt/core.h>
 
@@ -79,6 +78,17 @@ void bind_files(Node& node, const Option& option, const std::string& input) {
   if (files.empty()) return;
   node.settings.replace(option.name,
                         option.kind == Kind::input_paths ? Value(files) : Value(files[0]));
+}
+
+std::vector<std::string> files_of(std::span<const Node> nodes, bool written) {
+  std::vector<std::string> files;
+  for (const Node& node : nodes) {
+    for (const Option& option : node.stage->options) {
+      if ((option.kind == Kind::output_path) != written) continue;
+      for (std::string& path : paths_of(node, option)) files.push_back(std::move(path));
+    }
+  }
+  return files;
 }
 
 /// Who reads and who writes each file, over all runs.
@@ -181,11 +191,6 @@ Plan::Plan(Dag dag, std::span<const std::string> side_outputs)
   }
   find_batch();
   check_runs(side_outputs);
-  if (!dag_.tiles) return;
-  const Dag first = dag_of(0);
-  if (const auto obstacle = tiles::obstacle_in(first)) {
-    throw ConfigError(obstacle->node->location, obstacle->reason);
-  }
 }
 
 Dag Plan::as_survey() const {
@@ -270,5 +275,8 @@ std::vector<std::string> paths_of(const Node& node, const Option& option) {
   if (!is_path || !node.settings.has(option.name)) return {};
   return {node.settings.text(option.name)};
 }
+
+std::vector<std::string> outputs_of(std::span<const Node> nodes) { return files_of(nodes, true); }
+std::vector<std::string> inputs_of(std::span<const Node> nodes) { return files_of(nodes, false); }
 
 }  // namespace cloudcut

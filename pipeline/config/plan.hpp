@@ -52,4 +52,8 @@ class Plan {
 /// The paths that an option holds: none unless it is of a path's kind and has a value.
 std::vector<std::string> paths_of(const Node& node, const Option& option);
 
+/// The files that the nodes write, or read.
+std::vector<std::string> outputs_of(std::span<const Node> nodes);
+std::vector<std::string> inputs_of(std::span<const Node> nodes);
+
 }  // namespace cloudcut

@@ -1,13 +1,12 @@
-// What a stage implements. The stage `NAME` is the file stages/NAME.cpp, which defines
-// `Stage NAME_stage()`; the build finds it by that name.
+// What a stage implements. docs/architecture.md walks through writing one.
 
 #pragma once
 
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/core/monitor.hpp>
+#include <cloudcut/pipeline/config/section.hpp>
 #include <cloudcut/pipeline/config/settings.hpp>
 
-#include <span>
 #include <string>
 #include <vector>
 
@@ -17,10 +16,24 @@ namespace cloudcut {
 enum class Inputs { none, one, many };
 
 /// What a stage does with the graph of its input. One that needs it also keeps it.
-enum class GraphUse { keeps, needs, makes, drops };
+enum class GraphUse { keeps, needs, makes, may_make, drops };
 
-/// What a stage must see, beyond the rows of a tile, to give those rows their untiled result.
-enum class Tiling { nothing, halo, statistics, halo_and_statistics, all_rows };
+/// What a stage will do to the graph, as far as its options tell.
+struct GraphPlan {
+  GraphUse use = GraphUse::keeps;
+  /// Of a graph that it makes, for the estimate of memory.
+  double edges_per_row = 2.4;
+  bool is_weighted = false;
+  /// The columns that the user chose to place a row, for pictures of a table.
+  std::vector<std::string> columns{};
+};
+
+/// What a stage with one input must see to give the rows of a tile their untiled result.
+enum class Tiling {
+  rows,     ///< those rows alone
+  halo,     ///< their surroundings too, with the graph, which the stage must need
+  all_rows  ///< it cannot go in tiles, unless it has `streaming`
+};
 
 /// All that one run of a stage is given, and what it says about itself.
 struct StageContext {
@@ -35,8 +48,10 @@ struct StageContext {
   Frame& input() { return inputs.front(); }
 };
 
+struct Source;
 struct Streaming;
 
+/// Every pointer but `run` may be null.
 struct Stage {
   std::string type;
   /// One sentence for the list of stages, then any more that the reference needs.
@@ -44,30 +59,22 @@ struct Stage {
   std::vector<Option> options{};
   Inputs inputs = Inputs::one;
   GraphUse graph = GraphUse::keeps;
+  /// For a stage whose options say more than `graph` can.
+  GraphPlan (*graph_plan)(const Settings& settings) = nullptr;
   Tiling tiling = Tiling::all_rows;
-  /// For a stage that needs more of tiles than `tiling` can say: see tiles/streaming.hpp.
-  const Streaming* streaming = nullptr;
-  /// Rejects options that are wrong together, before any data is read. May be null.
+  /// The peak bytes a row that the stage takes beside its input, with so many `edges` a row.
+  /// `pattern` has the source's columns, or none if they are not known.
+  double (*working_bytes)(const Settings& settings, const Frame& pattern, double edges) = nullptr;
+  /// What the report shows of the stage, given its first input and its output.
+  Section (*section)(const Settings& settings, const Frame& before, const Frame& after) = nullptr;
+  /// Rejects options that are wrong together, before any data is read.
   void (*check)(const Settings& settings) = nullptr;
-  /// For a stage whose options decide: whether its frame may come with a graph. May be null.
-  bool (*may_bring_graph)(const Settings& settings) = nullptr;
-  /// Likewise: whether it drops the graph of its inputs. May be null.
-  bool (*drops_graph)(const Settings& settings) = nullptr;
   /// May run for several frames at once, so it keeps no state.
   Frame (*run)(StageContext& context) = nullptr;
+
+  /// For cloudcut's own stages: see run/memory.hpp and tiles/streaming.hpp.
+  const Source* source = nullptr;
+  const Streaming* streaming = nullptr;
 };
-
-/// An unknown type is a ConfigError at `location` that suggests the nearest one.
-const Stage& find_stage(std::span<const Stage> stages, std::string_view type,
-                        const Location& location = {});
-
-/// Runs the stage's own check. An error that names no line gets `location`.
-void check_settings(const Stage& stage, const Settings& settings, const Location& location);
-
-/// The options of a stage that runs outside a pipeline, parsed and checked.
-Settings configure(const Stage& stage, std::span<const Argument> arguments);
-
-/// Runs the stage, and holds it and its input to what it declares about the graph.
-Frame run_checked(const Stage& stage, StageContext& context);
 
 }  // namespace cloudcut

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/run/executor.hpp>
+#include <cloudcut/pipeline/run/observer.hpp>
 
 #include <string>
 #include <string_view>

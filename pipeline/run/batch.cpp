@@ -1,7 +1,7 @@
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/run/batch.hpp>
+#include <cloudcut/pipeline/run/executor.hpp>
 #include <cloudcut/pipeline/run/receipt.hpp>
-#include <cloudcut/pipeline/tiles/survey.hpp>
 
 #include <algorithm>
 #include <filesystem>
@@ -51,10 +51,12 @@ bool writes_in_place(std::span<const Node> nodes) {
 
 class Batch final : public Work {
  public:
-  Batch(const Plan& plan, const RunOptions& options, const Budget& budget, bool is_spread)
+  Batch(const Plan& plan, const RunOptions& options, const Budget& budget, bool is_spread,
+        InTiles in_tiles)
       : plan_(plan),
         options_(options),
         budget_(budget),
+        in_tiles_(in_tiles),
         keeps_state_(plan.is_batch() || options.resume),
         saves_receipts_(keeps_state_ || is_spread),
         receipts_(plan.run_count()) {
@@ -178,9 +180,7 @@ class Batch final : public Work {
     FileObserver both(file, observer, finished);
     try {
       const RunOptions alone{.resume = options_.resume};
-      const auto survey = plan_.is_batch() ? tiles::survey_if_needed(dag, demand_of(dag, budget_),
-                                                                     alone, budget_, file)
-                                           : nullptr;
+      const auto survey = plan_.is_batch() ? in_tiles_(dag, alone, budget_, file) : nullptr;
       return survey ? run_here(*survey, both) : RunResult{execute(dag.nodes, file, both)};
     } catch (...) {
       return {.stages = std::move(finished.records), .failure = std::current_exception()};
@@ -204,6 +204,7 @@ class Batch final : public Work {
   const Plan& plan_;
   RunOptions options_;
   Budget budget_;
+  InTiles in_tiles_;
   bool keeps_state_;
   bool saves_receipts_;
   /// Those of this shard.
@@ -216,8 +217,8 @@ class Batch final : public Work {
 }  // namespace
 
 std::unique_ptr<Work> batch_of(const Plan& plan, const RunOptions& options, const Budget& budget,
-                               bool is_spread) {
-  return std::make_unique<Batch>(plan, options, budget, is_spread);
+                               bool is_spread, InTiles in_tiles) {
+  return std::make_unique<Batch>(plan, options, budget, is_spread, in_tiles);
 }
 
 }  // namespace cloudcut

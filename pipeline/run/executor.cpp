@@ -1,11 +1,11 @@
 #include <cloudcut/pipeline/run/executor.hpp>
+#include <cloudcut/pipeline/run/work.hpp>
 
 #include <fmt/core.h>
 #include <tbb/task_arena.h>
 #include <tbb/task_group.h>
 
 #include <atomic>
-#include <chrono>
 #include <exception>
 #include <mutex>
 
@@ -122,7 +122,7 @@ class Run {
     observer_.on_start(node);
     const bool shows_rows = observer_.wants_rows(node);
     const Frame before = shows_rows && !context.inputs.empty() ? context.input() : Frame();
-    const auto start = std::chrono::steady_clock::now();
+    const Stopwatch stopwatch;
     Frame frame;
     try {
       // Without isolation, a thread waiting in this stage's loops could take up a whole other
@@ -138,12 +138,11 @@ class Run {
                       "where there is more",
                       node.id));
     }
-    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
     records_[i] = {node.id,
                    node.stage->type,
                    file_,
                    frame.rows(),
-                   elapsed.count(),
+                   stopwatch.seconds(),
                    std::move(context.summary),
                    observer.warnings()};
     if (shows_rows) observer_.on_rows(node, before, frame);

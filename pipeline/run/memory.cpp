@@ -1,5 +1,4 @@
 #include <cloudcut/pipeline/run/memory.hpp>
-#include <cloudcut/pipeline/tiles/streaming.hpp>
 
 #include <fmt/core.h>
 #include <sys/resource.h>
@@ -19,8 +18,6 @@ constexpr double kGibibyte = 1 << 30;
 constexpr double kProgramBytes = 48 << 20;
 /// Libraries, stacks and the allocator's arenas take this much address space and hardly any memory.
 constexpr std::uint64_t kIdleAddresses = 512 << 20;
-/// A kNN graph has about this many edges for each row and neighbour.
-constexpr double kEdgesPerNeighbour = 0.6;
 
 /// A group's limit holds for all below it. In a container the path may lead nowhere, and the mount
 /// itself is then the group.
@@ -92,22 +89,15 @@ double peak_row_bytes(const Dag& dag, const FileSize& source, bool one_by_one) {
   double edges = 0;
   double edge_bytes = sizeof(Edge);
   for (const Node& node : dag.nodes) {
-    if (node.stage->graph != GraphUse::makes) continue;
-    const Value* k = node.settings.values().find("k");
-    const std::int64_t neighbours =
-        k != nullptr && k->is<std::int64_t>() ? k->as<std::int64_t>() : 4;
-    edges = std::max(edges, kEdgesPerNeighbour * static_cast<double>(neighbours));
-    const Value* weights = node.settings.values().find("weights");
-    if (weights != nullptr && weights->is<std::string>() && weights->as<std::string>() != "unit") {
-      edge_bytes = sizeof(Edge) + sizeof(double);
-    }
+    const GraphPlan graph = node.graph_plan();
+    if (graph.use != GraphUse::makes) continue;
+    edges = std::max(edges, graph.edges_per_row);
+    if (graph.is_weighted) edge_bytes = sizeof(Edge) + sizeof(double);
   }
   std::vector<double> working;
   for (const Node& node : dag.nodes) {
-    const Streaming* streaming = node.stage->streaming;
-    const bool is_known = streaming != nullptr && streaming->working_bytes != nullptr;
-    working.push_back(is_known ? streaming->working_bytes(node.settings, source.pattern, edges)
-                               : 0);
+    const auto bytes = node.stage->working_bytes;
+    working.push_back(bytes != nullptr ? bytes(node.settings, source.pattern, edges) : 0);
   }
   double peak = 0;
   for (std::size_t i = 0; i < working.size(); ++i) {
@@ -126,12 +116,11 @@ Demand demand_of(const Dag& dag, const Budget& budget) {
   FileSize widest;
   double rows = 0;
   for (const Node& node : dag.nodes) {
-    const Streaming* streaming = node.stage->streaming;
-    if (streaming == nullptr || streaming->measure == nullptr) continue;
-    for (const std::string& path : node.settings.texts("path")) {
+    if (node.stage->source == nullptr) continue;
+    for (const std::string& path : inputs_of({&node, 1})) {
       FileSize& size = demand.files.emplace_back();
       try {
-        size = streaming->measure(node.settings, path, budget);
+        size = node.stage->source->measure(node.settings, path, budget);
       } catch (const DataError&) {
         continue;
       }

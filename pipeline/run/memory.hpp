@@ -2,7 +2,8 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/config/dag.hpp>
+#include <cloudcut/io/format.hpp>
+#include <cloudcut/pipeline/config/plan.hpp>
 
 #include <cstdint>
 #include <span>
@@ -42,6 +43,13 @@ struct FileSize {
   double row_bytes = 0;
   /// For a format that is read whole: the memory that this takes.
   double loading_bytes = 0;
+};
+
+/// How a stage that reads files opens one of them, so that its rows can be counted and streamed.
+struct Source {
+  FileSize (*measure)(const Settings& settings, const std::string& path, const Budget& budget);
+  std::unique_ptr<Reader> (*open)(const Settings& settings, const std::string& path,
+                                  const Monitor& monitor);
 };
 
 double row_bytes_of(const Frame& frame);

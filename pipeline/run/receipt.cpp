@@ -27,17 +27,6 @@ std::string stamps_of(std::span<const std::string> outputs) {
   return stamps;
 }
 
-std::vector<std::string> files_of(std::span<const Node> nodes, bool written) {
-  std::vector<std::string> files;
-  for (const Node& node : nodes) {
-    for (const Option& option : node.stage->options) {
-      if ((option.kind == Kind::output_path) != written) continue;
-      for (std::string& path : paths_of(node, option)) files.push_back(std::move(path));
-    }
-  }
-  return files;
-}
-
 }  // namespace
 
 std::string fingerprint_of(std::span<const Node> nodes) {
@@ -55,9 +44,6 @@ std::string fingerprint_of(std::span<const Node> nodes) {
   }
   return digest(all);
 }
-
-std::vector<std::string> outputs_of(std::span<const Node> nodes) { return files_of(nodes, true); }
-std::vector<std::string> inputs_of(std::span<const Node> nodes) { return files_of(nodes, false); }
 
 std::string state_path(const std::string& output, std::string_view kind) {
   const std::size_t start = output.rfind('/', output.find("{name}")) + 1;

@@ -12,10 +12,6 @@ namespace cloudcut {
 /// Changes whenever an option or an input file of these nodes does.
 std::string fingerprint_of(std::span<const Node> nodes);
 
-/// The files that the nodes write, or read.
-std::vector<std::string> outputs_of(std::span<const Node> nodes);
-std::vector<std::string> inputs_of(std::span<const Node> nodes);
-
 /// A path for state of some `kind` that belongs to `output`. Any `{name}` is stepped out of.
 std::string state_path(const std::string& output, std::string_view kind);
 

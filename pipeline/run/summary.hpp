@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cloudcut/pipeline/run/run.hpp>
+#include <cloudcut/pipeline/run/observer.hpp>
 
 #include <string>
 

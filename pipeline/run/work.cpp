@@ -1,5 +1,4 @@
-#include <cloudcut/pipeline/run/batch.hpp>
-#include <cloudcut/pipeline/tiles/survey.hpp>
+#include <cloudcut/pipeline/run/work.hpp>
 
 #include <fmt/core.h>
 #include <tbb/task_arena.h>
@@ -9,18 +8,6 @@
 #include <atomic>
 
 namespace cloudcut {
-
-std::unique_ptr<Work> work_for(const Plan& plan, const RunOptions& options, bool is_spread) {
-  const Budget budget(options.memory);
-  if (plan.dag().tiles) return tiles::survey_of(plan, options, budget);
-  if (!plan.is_batch()) {
-    const Dag pass = plan.dag_of(0);
-    if (auto survey = tiles::survey_if_needed(pass, demand_of(pass, budget), options, budget)) {
-      return survey;
-    }
-  }
-  return batch_of(plan, options, budget, is_spread);
-}
 
 RunResult run_here(Work& work, RunObserver& observer) {
   std::exception_ptr failure;

@@ -3,7 +3,8 @@
 #pragma once
 
 #include <cloudcut/pipeline/run/memory.hpp>
-#include <cloudcut/pipeline/run/run.hpp>
+#include <cloudcut/pipeline/run/observer.hpp>
+#include <cloudcut/pipeline/run/options.hpp>
 
 #include <chrono>
 #include <functional>
@@ -26,9 +27,6 @@ class Work {
   virtual void run(RunObserver& observer) = 0;
   virtual RunResult finish(std::exception_ptr failure) = 0;
 };
-
-/// Decides whether the plan goes in tiles. `is_spread` says that other processes will run units.
-std::unique_ptr<Work> work_for(const Plan& plan, const RunOptions& options, bool is_spread);
 
 /// From begin() to finish(), in this process.
 RunResult run_here(Work& work, RunObserver& observer);

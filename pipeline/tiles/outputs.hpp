@@ -1,7 +1,7 @@
 #pragma once
 
+#include <cloudcut/pipeline/run/options.hpp>
 #include <cloudcut/pipeline/run/receipt.hpp>
-#include <cloudcut/pipeline/run/run.hpp>
 #include <cloudcut/pipeline/tiles/scratch.hpp>
 
 #include <map>

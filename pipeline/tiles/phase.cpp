@@ -55,7 +55,7 @@ std::size_t Phase::unit_count(const Scratch& scratch) const {
   // clang-format off
   switch (over()) {
     case Over::files: return scratch.files.size();
-    case Over::pieces: return scratch.layout().pieces.size();
+    case Over::ranges: return scratch.layout().ranges.size();
     case Over::tiles: return scratch.layout().tiles;
     case Over::outputs: return scratch.schedules[node].outputs.size();
     case Over::survey: break;

@@ -1,5 +1,4 @@
 #include <cloudcut/pipeline/config/paths.hpp>
-#include <cloudcut/pipeline/run/receipt.hpp>
 #include <cloudcut/pipeline/tiles/schedule.hpp>
 #include <cloudcut/pipeline/tiles/spill.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
@@ -11,37 +10,21 @@
 namespace cloudcut::tiles {
 namespace {
 
-/// Some forty spacings of the points.
-constexpr std::size_t kDefaultRings = 2;
-/// A whole output is held as its pieces, joined, and encoded.
+/// A whole output is held as its ranges, joined, and encoded.
 constexpr double kCopiesToWrite = 3;
-
-const Streaming& streaming_of(const Node& node) {
-  static const Streaming kNone;
-  return node.stage->streaming != nullptr ? *node.stage->streaming : kNone;
-}
-
-void run_on_tile(Unit& unit) {
-  View input = unit.input();
-  run_on_patch(unit, input, input.cells_of(unit.index), unit.settings);
-}
-
-void run_with_halo(Unit& unit) {
-  View input = unit.input();
-  run_on_patch(unit, input, input.with_halo(unit.index, kDefaultRings), unit.settings);
-}
 
 /// None for a stage that cannot go in tiles.
 std::vector<Step> steps_of(const Node& node) {
   const Stage& stage = *node.stage;
-  if (streaming_of(node).open != nullptr) return spill_steps();
+  if (stage.source != nullptr) return spill_steps();
   if (streaming_of(node).steps != nullptr) return streaming_of(node).steps(node.settings);
   if (stage.inputs != Inputs::one || !outputs_of({&node, 1}).empty()) return {};
-  if (stage.tiling == Tiling::nothing && stage.graph == GraphUse::keeps) {
+  const GraphUse use = node.graph_plan().use;
+  if (stage.tiling == Tiling::rows && use == GraphUse::keeps) {
     return {{"running", Over::tiles, run_on_tile, Leaves::rows}};
   }
-  if (stage.tiling == Tiling::halo && stage.graph == GraphUse::needs) {
-    return {{"solving", Over::tiles, run_with_halo, Leaves::rows}};
+  if (stage.tiling == Tiling::halo && use == GraphUse::needs) {
+    return {{"solving", Over::tiles, run_on_tile, Leaves::rows}};
   }
   return {};
 }
@@ -60,7 +43,7 @@ void schedule_node(Scratch& scratch, std::size_t node, std::vector<std::size_t>&
   }
   schedule.steps = steps_of(scratch.dag.nodes[node]);
   if (std::ranges::count(schedule.steps, Leaves::rows, &Step::leaves) > 0) schedule.rows = node;
-  const GraphUse use = scratch.dag.nodes[node].stage->graph;
+  const GraphUse use = scratch.dag.nodes[node].graph_plan().use;
   if (use == GraphUse::makes) schedule.graph = node;
   if (use == GraphUse::drops) schedule.graph.reset();
 }
@@ -138,7 +121,7 @@ std::vector<std::size_t> schedule_nodes(Scratch& scratch) {
   for (std::size_t node = 0; node < scratch.schedules.size(); ++node) {
     schedule_node(scratch, node, order);
   }
-  scratch.files = scratch.dag.nodes[scratch.source].settings.texts("path");
+  scratch.files = inputs_of({&scratch.dag.nodes[scratch.source], 1});
   return order;
 }
 

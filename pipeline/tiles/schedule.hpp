@@ -18,7 +18,7 @@ std::optional<Obstacle> obstacle_in(const Dag& dag);
 std::string obstacle_in(const Scratch& scratch, const Demand& demand);
 
 /// The memory for a unit that decodes a file, or writes the output of `node`, where the format
-/// cannot do that piece by piece.
+/// cannot do that range by range.
 double loading_bytes(const Demand& demand);
 double writing_bytes(const Scratch& scratch, const Demand& demand, std::size_t node);
 

@@ -11,7 +11,7 @@
 namespace cloudcut::tiles {
 
 /// As many consecutive rows of one file as are decoded at once.
-struct Piece {
+struct FileRange {
   std::size_t file;
   Rows rows;
 
@@ -21,7 +21,7 @@ struct Piece {
 /// Settled once the files have been read.
 struct Layout {
   /// In the order of their ids. A file with no rows has one too, and a bad file has none.
-  std::vector<Piece> pieces;
+  std::vector<FileRange> ranges;
   /// For each file, why it could not be read.
   std::vector<std::string> errors;
   std::vector<Cut> cuts;
@@ -31,7 +31,7 @@ struct Layout {
   /// The most rows that one unit may load.
   std::size_t region_rows = 0;
 
-  void archive(Archive& a) { a(pieces, errors, cuts, tiles, cell_rows, region_rows); }
+  void archive(Archive& a) { a(ranges, errors, cuts, tiles, cell_rows, region_rows); }
 };
 
 /// Its file marks a unit as done.

@@ -23,17 +23,17 @@ constexpr double kRegionRowBytes = 96;
 constexpr double kUsualRowBytes = 500;
 /// The count of a tile then errs by a few percent.
 constexpr double kSamplesPerTile = 1024;
-/// A piece of whole LAZ chunks has none decoded twice.
+/// A range of whole LAZ chunks has none decoded twice.
 constexpr std::size_t kChunkRows = 50'000;
-constexpr std::size_t kMostPieceRows = 20 * kChunkRows;
+constexpr std::size_t kMostRangeRows = 20 * kChunkRows;
 
 /// The other half of a unit's memory is for the halo.
 double tile_rows(const Budget& budget, double row_bytes) { return budget.share() / row_bytes / 2; }
 
-std::size_t piece_rows(const Budget& budget, const Frame& pattern) {
+std::size_t range_rows(const Budget& budget, const Frame& pattern) {
   const auto rows =
       static_cast<std::size_t>(budget.share() / (4 * row_bytes_of(pattern) + kRegionRowBytes)) + 1;
-  return std::min(rows < kChunkRows ? rows : rows / kChunkRows * kChunkRows, kMostPieceRows);
+  return std::min(rows < kChunkRows ? rows : rows / kChunkRows * kChunkRows, kMostRangeRows);
 }
 
 /// Small files are sampled more densely, so that small tiles can be cut from them.
@@ -44,43 +44,43 @@ std::size_t sample_step(const Scratch& scratch, std::size_t file_rows) {
       1, std::min(static_cast<std::size_t>(rows / kSamplesPerTile), file_rows / fewest));
 }
 
-void spill_pieces(Unit& unit) {
+void spill_ranges(Unit& unit) {
   const Scratch& scratch = unit.scratch;
   const std::string& path = scratch.files[unit.index];
-  const Streaming& source = *scratch.dag.nodes[unit.node].stage->streaming;
+  const Source& source = *scratch.dag.nodes[unit.node].stage->source;
   const std::unique_ptr<Reader> reader = source.open(unit.settings, path, unit.monitor);
   const std::size_t rows = reader->rows();
   const std::size_t step = sample_step(scratch, rows);
-  const std::size_t length = piece_rows(scratch.budget, reader->read(0, 0));
-  std::vector<Piece> pieces;
+  const std::size_t length = range_rows(scratch.budget, reader->read(0, 0));
+  std::vector<FileRange> ranges;
   std::vector<Sample> samples;
   Random random(unit.index);
-  for (std::size_t begin = 0; begin < rows || pieces.empty(); begin += length) {
-    const Piece piece{unit.index, {begin, std::min(begin + length, rows)}};
-    Frame frame = reader->read(piece.rows.begin, piece.rows.end);
+  for (std::size_t begin = 0; begin < rows || ranges.empty(); begin += length) {
+    const FileRange range{unit.index, {begin, std::min(begin + length, rows)}};
+    Frame frame = reader->read(range.rows.begin, range.rows.end);
     frame.metadata().path = path;
     if (frame.graph()) throw DataError("a graph that comes from a file cannot be cut into tiles");
     const Buffer<Point> points = rows > 0 ? points_of(frame) : Buffer<Point>();
     for (std::size_t first = 0; first < points.size(); first += step) {
       const std::size_t count = std::min(step, points.size() - first);
       const std::size_t row = first + random.below(count);
-      samples.push_back({Site::of(points[row], piece.first() + row), static_cast<double>(count)});
+      samples.push_back({Site::of(points[row], range.first() + row), static_cast<double>(count)});
     }
-    TableWriter table(unit.path("decoding", piece.first()));
+    TableWriter table(unit.path("decoding", range.first()));
     table.add(frame);
     table.commit();
-    pieces.push_back(piece);
-    unit.progress(static_cast<double>(piece.rows.end) / static_cast<double>(rows + 1));
+    ranges.push_back(range);
+    unit.progress(static_cast<double>(range.rows.end) / static_cast<double>(rows + 1));
   }
   TableWriter table(unit.path("samples", unit.index));
-  table.add("pieces", pieces);
+  table.add("pieces", ranges);
   table.add("samples", samples);
   table.commit();
 }
 
 void decode(Unit& unit) {
   try {
-    naming_file(unit.scratch.files[unit.index], [&] { spill_pieces(unit); });
+    naming_file(unit.scratch.files[unit.index], [&] { spill_ranges(unit); });
   } catch (const ScratchError&) {
     throw;
   } catch (const DataError& error) {
@@ -117,7 +117,7 @@ void cut(Unit& unit) {
   Layout layout;
   layout.errors.resize(scratch.files.size());
   std::vector<std::size_t> good_files;
-  std::vector<std::string> first_pieces;
+  std::vector<std::string> first_ranges;
   double rows = 0;
   for (std::size_t file = 0; file < scratch.files.size(); ++file) {
     const Values notes = unit.notes_of("decoding", file);
@@ -126,12 +126,12 @@ void cut(Unit& unit) {
       continue;
     }
     good_files.push_back(file);
-    const Buffer<Piece> pieces = Table(unit.path("samples", file)).array<Piece>("pieces");
-    layout.pieces.insert(layout.pieces.end(), pieces.begin(), pieces.end());
-    first_pieces.push_back(unit.path("decoding", pieces[0].first()));
-    rows += static_cast<double>(pieces.back().rows.end);
+    const Buffer<FileRange> ranges = Table(unit.path("samples", file)).array<FileRange>("pieces");
+    layout.ranges.insert(layout.ranges.end(), ranges.begin(), ranges.end());
+    first_ranges.push_back(unit.path("decoding", ranges[0].first()));
+    rows += static_cast<double>(ranges.back().rows.end);
   }
-  const Frame pattern = common_pattern(first_pieces, unit.monitor);
+  const Frame pattern = common_pattern(first_ranges, unit.monitor);
   TableWriter table(unit.path("pattern", 0));
   table.add(pattern);
   table.commit();
@@ -156,7 +156,7 @@ void cut(Unit& unit) {
 
 void deal(Unit& unit) {
   const Layout& layout = unit.scratch.layout();
-  const RowId first = layout.pieces[unit.index].first();
+  const RowId first = layout.ranges[unit.index].first();
   Frame frame = Table(unit.path("decoding", first)).frame();
   Buffer<Index> tiles(frame.rows());
   if (frame.rows() > 0) {
@@ -185,7 +185,7 @@ void gather(Unit& unit) {
 std::vector<Step> spill_steps() {
   return {{"decoding", Over::files, decode},
           {"cutting", Over::survey, cut},
-          {"dealing", Over::pieces, deal, Leaves::shuffle, "decoding"},
+          {"dealing", Over::ranges, deal, Leaves::shuffle, "decoding"},
           {"gathering", Over::tiles, gather, Leaves::rows, "dealing"}};
 }
 

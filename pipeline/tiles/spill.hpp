@@ -5,7 +5,7 @@
 namespace cloudcut::tiles {
 
 /// The steps of a source, which take its files, with their rows in any order, to tiles. Each file
-/// is decoded once, a piece at a time.
+/// is decoded once, a range at a time.
 std::vector<Step> spill_steps();
 
 }  // namespace cloudcut::tiles

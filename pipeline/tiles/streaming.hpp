@@ -2,12 +2,10 @@
 // and the stages run one after another, each as a few steps. A step is done for the whole survey
 // before the next begins, so what it reads of other tiles is final.
 //
-// A stage with one input that declares Tiling::nothing, or Tiling::halo and needs the graph, gets
-// its steps from that. Any other names a Streaming.
+// A stage gets its steps from its Tiling, unless its Streaming names others.
 
 #pragma once
 
-#include <cloudcut/io/format.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 
 namespace cloudcut {
@@ -16,12 +14,12 @@ namespace tiles {
 class Unit;
 
 /// What a step has one unit of work for.
-enum class Over { files, pieces, tiles, survey, outputs };
+enum class Over { files, ranges, tiles, survey, outputs };
 
 /// What its units leave behind that must be indexed before the next step.
 enum class Leaves {
   nothing,
-  parcels,  ///< through Unit::send
+  shuffle,  ///< rows for the units of a later step, through Unit::send
   rows      ///< through Unit::store: the stage's output
 };
 
@@ -35,25 +33,40 @@ struct Step {
   std::string frees{};
 };
 
+/// How a key of the summary follows from the units' values. With no rule, counts add up, other
+/// numbers take their largest, flags hold if all do, and anything else is the first unit's.
+struct KeyRule {
+  /// Of a stage that ran on a tile with its halo, only flags, texts and `largest` are kept. A key
+  /// with another rule is then null.
+  enum Merge { sum, largest, unknown };
+
+  std::string_view key;
+  Merge merge;
+};
+
+/// For Streaming::steps, where each tile needs nothing but its input.
+template <void (*Run)(Unit&)>
+std::vector<Step> one_step(const Settings& /*settings*/) {
+  return {{"running", Over::tiles, Run, Leaves::rows}};
+}
+
 }  // namespace tiles
 
-/// Every member may be null.
+/// Every member may be left out.
 struct Streaming {
   std::vector<tiles::Step> (*steps)(const Settings& settings) = nullptr;
   /// Why the stage cannot go in tiles with these options, or empty if it can.
   std::string (*obstacle)(const Settings& settings, const TileOptions& options) = nullptr;
-  /// The peak bytes a row that the stage takes beside its input, with so many `edges` a row.
-  /// `pattern` has the source's columns, or none if they are not known.
-  double (*working_bytes)(const Settings& settings, const Frame& pattern, double edges) = nullptr;
-
-  /// For a source, about one of the files of its `path`.
-  FileSize (*measure)(const Settings& settings, const std::string& path,
-                      const Budget& budget) = nullptr;
-  std::unique_ptr<Reader> (*open)(const Settings& settings, const std::string& path,
-                                  const Monitor& monitor) = nullptr;
-  /// For a stage with an output `path`: whether it writes piece by piece, and not the whole at
-  /// once.
+  std::span<const tiles::KeyRule> keys{};
+  /// For a stage that sets `tile_error_bound`: its unit, or empty for that of the data.
+  std::string (*bound_unit)(const Settings& settings) = nullptr;
+  /// For a stage with an output: whether it writes range by range, and not the whole at once.
   bool (*appends)(const Settings& settings) = nullptr;
 };
+
+inline const Streaming& streaming_of(const Node& node) {
+  static constexpr Streaming kNone;
+  return node.stage->streaming != nullptr ? *node.stage->streaming : kNone;
+}
 
 }  // namespace cloudcut

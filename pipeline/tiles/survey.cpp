@@ -237,7 +237,7 @@ class Survey final : public Work {
       if (!index) return std::nullopt;
       start.rows = index->notes.at("rows").as<std::int64_t>();
     }
-    RecordMerger merger(std::move(start));
+    RecordMerger merger(std::move(start), streaming_of(node).keys);
     for (const Phase& phase : phases_) {
       for (std::size_t unit = 0; phase.node == at && unit < phase.unit_count(scratch_); ++unit) {
         if (phase.over() == Over::outputs) {
@@ -249,6 +249,7 @@ class Survey final : public Work {
         if (!record) return std::nullopt;
         merger.add(record->stage, phase.over() == Over::tiles);
       }
+      merger.end_step();
     }
     return merger;
   }
@@ -316,16 +317,25 @@ void add_outputs(std::span<const Node> nodes, std::vector<std::vector<std::strin
 
 }  // namespace
 
+void check_stages(const Plan& plan) {
+  if (!plan.dag().tiles) return;
+  const Dag first = plan.dag_of(0);
+  if (const auto obstacle = obstacle_in(first)) {
+    throw ConfigError(obstacle->node->location, obstacle->reason);
+  }
+}
+
 std::unique_ptr<Work> survey_of(const Plan& plan, const RunOptions& options, const Budget& budget) {
+  check_stages(plan);
   std::vector<std::vector<std::string>> outputs;
   for (std::size_t run = 0; run < plan.run_count(); ++run) add_outputs(plan.nodes_of(run), outputs);
   return std::make_unique<Survey>(plan.as_survey(), std::move(outputs), plan.is_batch(), options,
                                   budget);
 }
 
-std::unique_ptr<Work> survey_if_needed(const Dag& pass, const Demand& demand,
-                                       const RunOptions& options, const Budget& budget,
-                                       const std::string& file) {
+std::unique_ptr<Work> survey_if_needed(const Dag& pass, const RunOptions& options,
+                                       const Budget& budget, const std::string& file) {
+  const Demand demand = demand_of(pass, budget);
   if (demand.bytes <= budget.usable) return nullptr;
   const std::string need =
       fmt::format("in one piece this needs about {} of memory", bytes_text(demand.bytes));

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <cloudcut/core/rows.hpp>
 #include <cloudcut/pipeline/run/archive.hpp>
 
 #include <fstream>
@@ -38,14 +39,6 @@ class ScratchFile {
   std::ofstream stream_;
   std::uint64_t size_ = 0;
   std::uint64_t sum_ = 0;
-};
-
-/// Rows or items [begin, end).
-struct Rows {
-  std::size_t begin = 0;
-  std::size_t end = 0;
-
-  std::size_t size() const { return end - begin; }
 };
 
 std::size_t total_of(std::span<const Rows> ranges);

@@ -127,26 +127,32 @@ Frame changes(const Frame& before, const Frame& after, Rows rows) {
   return slice(changed, rows);
 }
 
-void keep_solver_keys(Unit& unit, const Values& summary) {
-  for (const auto& [key, value] : summary) {
-    if (key == "objective" || key == "gap") {
-      unit.summary.set(key, Value());
-    } else if (key == "strength" || key == "iterations" || value.is<bool>() ||
-               value.is<std::string>()) {
-      unit.summary.set(key, value);
+void Unit::keep_keys_despite_halo(const Values& keys) {
+  const std::span rules = streaming_of(scratch.dag.nodes[node]).keys;
+  for (const auto& [key, value] : keys) {
+    if (const auto rule = std::ranges::find(rules, key, &KeyRule::key); rule != rules.end()) {
+      summary.set(key, rule->merge == KeyRule::largest ? value : Value());
+    } else if (value.is<bool>() || value.is<std::string>()) {
+      summary.set(key, value);
     }
   }
 }
 
-void run_on_patch(Unit& unit, View& input, Patch patch, const Settings& options) {
+void run_on_tile(Unit& unit) {
+  View input = unit.input();
   if (input.tiles()[unit.index].rows == 0) return unit.store(input, Frame(), {});
-  Region region = input.load(std::move(patch));
-  if (unit.scratch.dag.nodes[unit.node].stage->graph == GraphUse::needs) input.link(region);
-  const Pass pass = unit.run({region.frame}, options);
+  const bool has_halo = unit.scratch.dag.nodes[unit.node].stage->tiling == Tiling::halo;
+  Region region = input.load(has_halo ? input.with_halo(unit.index) : input.cells_of(unit.index));
+  if (has_halo) input.link(region);
+  const Pass pass = unit.run({region.frame}, unit.settings);
   if (pass.frame.rows() != region.frame.rows()) {
     throw std::logic_error("a stage that changes the rows needs steps of its own to go in tiles");
   }
-  keep_solver_keys(unit, pass.summary);
+  if (has_halo) {
+    unit.keep_keys_despite_halo(pass.summary);
+  } else {
+    unit.summary = pass.summary;
+  }
   std::vector<std::string> removed = input.names(unit.index);
   std::erase_if(removed, [&](const std::string& name) { return pass.frame.find(name) != nullptr; });
   unit.store(input, changes(region.frame, pass.frame, region.rows_of(unit.index)),

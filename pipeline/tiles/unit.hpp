@@ -9,7 +9,7 @@ namespace cloudcut::tiles {
 /// The length of a unit on the progress bar.
 inline constexpr std::uint64_t kUnitProgress = 1000;
 
-/// Where rows in the post carry their ids. No file has a column of this name.
+/// Where shuffled rows carry their ids. No file has a column of this name.
 inline constexpr std::string_view kIdColumn("\0id", 3);
 
 /// What a stage made of some rows.
@@ -33,11 +33,10 @@ class Unit {
   const Scratch& scratch;
   const std::size_t node;
   const Settings& settings;
-  /// Which file, piece, tile or output.
+  /// Which file, range, tile or output.
   const Index index;
   const Monitor monitor;
-  /// Its share of the stage's keys. Over the units, counts and `objective` add up, `iterations`
-  /// and other numbers take their largest, and flags hold if all do.
+  /// Its share of the stage's keys, which are merged by its KeyRules.
   Values summary;
   /// For the stage's later steps.
   Values notes;
@@ -53,10 +52,12 @@ class Unit {
 
   /// Runs the stage itself.
   Pass run(std::vector<Frame> inputs, const Settings& options) const;
+  /// Takes those keys of a run on a tile with its halo that still hold for the whole survey.
+  void keep_keys_despite_halo(const Values& keys);
 
-  /// Posts each row to its address, which is below `address_count`.
+  /// Sends each row to a unit of a later step. Each address is below `address_count`.
   void send(const Frame& rows, std::span<const Index> addresses, std::size_t address_count) const;
-  /// What the units of an earlier step posted to an address, in their order.
+  /// What the units of an earlier step sent to an address, in their order.
   Frame receive(const std::string& step, std::size_t address) const;
 
   /// Leaves the tile's share of the stage's output: the input with these columns set, and with only
@@ -80,17 +81,13 @@ class Unit {
 /// The columns of `after` that are not those of `before`, for some of their rows.
 Frame changes(const Frame& before, const Frame& after, Rows rows);
 
-/// Copies those keys of a solve on a tile with its halo that still hold for the whole survey.
-void keep_solver_keys(Unit& unit, const Values& summary);
-
-/// The step of a stage that needs no more than its halo. It runs the stage on these cells, with
-/// their graph if it needs one, and stores the tile.
-void run_on_patch(Unit& unit, View& input, Patch patch, const Settings& options);
+/// The one step of a stage that needs no more than its Tiling says.
+void run_on_tile(Unit& unit);
 
 /// A row with the columns of all these tables in their common types, or none if they are empty.
 Frame common_pattern(std::span<const std::string> tables, const Monitor& monitor);
 
-/// What the executor does after a step of `units` units that leaves parcels, or rows.
+/// What the executor does after a step of `units` units that leaves a shuffle, or rows.
 void index_shuffle(const Scratch& scratch, std::size_t node, const std::string& step,
                    std::size_t units);
 /// Returns the number of rows.

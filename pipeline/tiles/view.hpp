@@ -84,8 +84,8 @@ class View {
   /// The patch, or a DataError if it is too large to load.
   Patch fitting(Patch patch) const;
   /// The tile with the halo that the user asked for, and at least all of its rows' neighbours. If
-  /// none was asked for, `rings` of cells.
-  Patch with_halo(Index tile, std::size_t rings);
+  /// none was asked for, `rings` of cells. Two are some forty spacings of the points.
+  Patch with_halo(Index tile, std::size_t rings = 2);
 
   /// Only the `wanted` columns, unless there are no names or one is unknown.
   Region load(Patch patch, std::span<const std::string> wanted = {});

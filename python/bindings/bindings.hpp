@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/run/executor.hpp>
+#include <cloudcut/pipeline/run/observer.hpp>
 
 #include <nanobind/nanobind.h>
 

@@ -1,6 +1,6 @@
 #include "bindings.hpp"
+#include <cloudcut/api/launch.hpp>
 #include <cloudcut/pipeline/job.hpp>
-#include <cloudcut/stages/common/launch.hpp>
 #include <cloudcut/stages/registry.hpp>
 
 #include <nanobind/stl/optional.h>
@@ -38,13 +38,13 @@ Dag parse_dag(const std::string& text, const Texts& assignments) {
 }
 
 /// An empty text leaves its setting out.
-Launch make_launch(int threads, const std::string& memory, bool resume, const std::string& shard,
-                   std::string summary, std::string report) {
-  Launch request;
-  request.options.threads = threads;
-  if (!memory.empty()) request.options.memory = parse_memory(memory);
-  request.options.resume = resume;
-  if (!shard.empty()) request.options.shard = parse_shard(shard);
+RunOptions make_launch(int threads, const std::string& memory, bool resume,
+                       const std::string& shard, std::string summary, std::string report) {
+  RunOptions request;
+  request.threads = threads;
+  if (!memory.empty()) request.memory = parse_memory(memory);
+  request.resume = resume;
+  if (!shard.empty()) request.shard = parse_shard(shard);
   request.summary = std::move(summary);
   request.report = std::move(report);
   return request;
@@ -76,8 +76,8 @@ Dag with_sources(Dag dag, const std::vector<Texts>& sources) {
 
 /// A Job with the two ends of a launch. The driver and each worker process have one.
 struct SpreadJob {
-  SpreadJob(const Dag& dag, Launch launch)
-      : request(std::move(launch)), plan(plan_launch(dag, request)), job(plan, request.options) {}
+  SpreadJob(const Dag& dag, RunOptions launch)
+      : request(std::move(launch)), plan(plan_launch(dag, request)), job(plan, request) {}
 
   std::vector<Texts> sources() const {
     const Dag bound = plan.as_survey();
@@ -94,7 +94,7 @@ struct SpreadJob {
     return conclude(plan, request, job.finish(failure));
   }
 
-  Launch request;
+  RunOptions request;
   Plan plan;
   Job job;
 };
@@ -104,7 +104,7 @@ void bind_job(nb::module_& module) {
   nb::class_<SpreadJob>(module, "Job")
       .def_static(
           "make",
-          [](const Dag& dag, const Launch& request, Listener&) {
+          [](const Dag& dag, const RunOptions& request, Listener&) {
             return std::make_unique<SpreadJob>(dag, request);
           },
           WithoutGil())
@@ -139,13 +139,13 @@ void bind_pipelines(nb::module_& module) {
       .def("with_sources", with_sources)
       .def("yaml", to_yaml);
   bind_job(module);
-  nb::class_<Launch>(module, "Launch").def_static("make", make_launch);
+  nb::class_<RunOptions>(module, "Launch").def_static("make", make_launch);
   nb::class_<Outcome>(module, "Outcome")
       .def_ro("summary", &Outcome::summary)
       .def("throw_if_failed", [](const Outcome& self) { self.result.throw_if_failed(); });
   module.def(
       "launch",
-      [](const Dag& dag, const Launch& request, Listener& listener) {
+      [](const Dag& dag, const RunOptions& request, Listener& listener) {
         return launch(dag, request, listener);
       },
       WithoutGil());

@@ -1,24 +1,16 @@
 #include "bindings.hpp"
+#include <cloudcut/api/cloudcut.hpp>
+#include <cloudcut/core/parallel.hpp>
 #include <cloudcut/stages/registry.hpp>
 
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
-#include <tbb/info.h>
-#include <tbb/task_arena.h>
-
-#include <algorithm>
 
 namespace cloudcut::python {
 namespace {
 
 using Typed = std::variant<std::string, std::vector<std::string>>;
-using Keywords = std::vector<std::pair<std::string, Typed>>;
-
-struct StageResult {
-  Frame frame;
-  Values summary;
-};
 
 nb::object to_python(const Value& value) {
   if (!value.is<NamedNumbers>()) return nb::cast(value.variant());
@@ -33,28 +25,17 @@ nb::dict summary_of(const StageResult& result) {
   return summary;
 }
 
-/// A plan of one node finds its files and checks them, as it would in a pipeline.
-Settings settings_of(const Stage& stage, const Keywords& keywords) {
-  std::vector<Argument> arguments;
-  for (const auto& [name, typed] : keywords) {
-    const auto* list = std::get_if<std::vector<std::string>>(&typed);
-    arguments.push_back({name, list ? *list : std::vector{std::get<0>(typed)}, list != nullptr});
+StageResult run_typed(const std::string& type,
+                      const std::vector<std::pair<std::string, Typed>>& typed,
+                      std::vector<Frame> inputs, int threads, Listener& listener) {
+  Keywords options;
+  for (const auto& [name, value] : typed) {
+    options.emplace_back(name, std::visit([](const auto& text) { return Value(text); }, value));
   }
-  Dag dag;
-  dag.nodes.push_back({stage.type, &stage, Settings(stage.type, stage.options, arguments), {}, {}});
-  return Plan(std::move(dag)).nodes_of(0).front().settings;
-}
-
-StageResult run_stage(const std::string& type, const Keywords& keywords, std::vector<Frame> inputs,
-                      int threads, Listener& listener) {
-  const Stage& stage = find_stage(all_stages(), type);
-  const Settings settings = settings_of(stage, keywords);
-  StageContext context{settings, std::move(inputs), Monitor(listener)};
-  // TBB complains on standard error of an arena with more threads than there are cores.
-  const int cores = tbb::info::default_concurrency();
-  tbb::task_arena arena(threads > 0 ? std::min(threads, cores) : cores);
-  Frame frame = arena.execute([&] { return run_checked(stage, context); });
-  return {std::move(frame), std::move(context.summary)};
+  StageResult result{Frame(), {}};
+  with_threads(threads,
+               [&] { result = run_stage(type, std::move(inputs), options, Monitor(listener)); });
+  return result;
 }
 
 void bind_declarations(nb::module_& module) {
@@ -92,7 +73,7 @@ void bind_stages(nb::module_& module) {
   nb::class_<StageResult>(module, "StageResult")
       .def("frame", [](const StageResult& self) { return self.frame; })
       .def("summary", summary_of);
-  module.def("run_stage", run_stage, WithoutGil());
+  module.def("run_stage", run_typed, WithoutGil());
 }
 
 }  // namespace cloudcut::python

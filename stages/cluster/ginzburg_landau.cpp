@@ -4,7 +4,7 @@
 #include <cloudcut/stages/common/feature_columns.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 
-namespace cloudcut {
+namespace cloudcut::cluster_stage {
 namespace {
 
 namespace gl = ginzburg_landau;
@@ -122,7 +122,7 @@ Clustering cluster_by_ginzburg_landau(StageContext& context, const PartialLabels
                           : gl::solve(*frame.graph(), problem, options);
 
   const auto& [objective, iterations, converged] = result.descent;
-  report_solver(context, {settings.text("solver"), {}, objective, {}, iterations, converged});
+  report_solver(context, settings.text("solver"), {}, {objective, {}, iterations, converged});
   if (!spectral) {
     context.summary.set("preconditioner",
                         gl::kPreconditionerNames[static_cast<std::size_t>(options.preconditioner)]);
@@ -132,4 +132,4 @@ Clustering cluster_by_ginzburg_landau(StageContext& context, const PartialLabels
   return {std::move(result.classes), std::move(result.confidence)};
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::cluster_stage

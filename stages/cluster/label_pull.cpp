@@ -2,7 +2,7 @@
 #include <cloudcut/graph/adjacency.hpp>
 #include <cloudcut/stages/cluster/label_pull.hpp>
 
-namespace cloudcut {
+namespace cloudcut::cluster_stage {
 namespace {
 
 /// A label's whole pull, in units of what it costs to cut its own edges.
@@ -42,4 +42,4 @@ Buffer<double> label_pull_costs(const Graph& graph, const PartialLabels& labels,
   return costs;
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::cluster_stage

@@ -3,7 +3,7 @@
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
 
-namespace cloudcut {
+namespace cloudcut::cluster_stage {
 
 /// What each class costs at each row: the less, the more often a random walk of `steps` steps from
 /// the row meets that class's labels. With no steps, nothing.
@@ -13,4 +13,4 @@ namespace cloudcut {
 Buffer<double> label_pull_costs(const Graph& graph, const PartialLabels& labels, std::size_t steps,
                                 double strength, const Monitor& monitor);
 
-}  // namespace cloudcut
+}  // namespace cloudcut::cluster_stage

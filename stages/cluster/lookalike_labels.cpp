@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace cloudcut {
+namespace cloudcut::cluster_stage {
 namespace {
 
 constexpr char32_t kAnyAccented = U'\uFFFD';
@@ -52,4 +52,4 @@ void warn_of_lookalikes(const PartialLabels& labels, const Monitor& monitor) {
   }
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::cluster_stage

@@ -5,7 +5,7 @@
 #include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
 
-namespace cloudcut {
+namespace cloudcut::cluster_stage {
 
 struct Clustering {
   /// -1 where it is unknown.
@@ -20,4 +20,4 @@ Clustering cluster_by_ginzburg_landau(StageContext& context, const PartialLabels
 std::vector<Option> total_variation_options();
 Clustering cluster_by_total_variation(StageContext& context, const PartialLabels& labels);
 
-}  // namespace cloudcut
+}  // namespace cloudcut::cluster_stage

@@ -1,6 +1,7 @@
 #include <cloudcut/solvers/problems/cluster/ginzburg_landau.hpp>
 #include <cloudcut/stages/cluster/lookalike_labels.hpp>
 #include <cloudcut/stages/cluster/methods.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/pdhg_options.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
@@ -9,7 +10,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace cloudcut {
+namespace cloudcut::cluster_stage {
 namespace {
 
 Option preconditioner_of_either_method() {
@@ -165,9 +166,16 @@ Frame run(StageContext& context) {
   return std::move(frame);
 }
 
+Section section(const Settings& settings, const Frame& /*before*/, const Frame& /*after*/) {
+  Section shown{labels_layer(settings.text("output"))};
+  if (settings.has("clusters")) return shown;
+  shown.before.emplace(labels_layer(settings.text("labels"))).unknown = settings.texts("unknown");
+  return shown;
+}
+
 }  // namespace
 
-Stage cluster_stage() {
+Stage declare() {
   return {
       .type = "cluster",
       .help =
@@ -176,9 +184,10 @@ Stage cluster_stage() {
           "stay unknown.",
       .options = options(),
       .graph = GraphUse::needs,
+      .section = section,
       .check = check,
       .run = run,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::cluster_stage

@@ -9,7 +9,7 @@
 
 #include <cmath>
 
-namespace cloudcut {
+namespace cloudcut::cluster_stage {
 namespace {
 
 constexpr double kTolerance = 5e-4;
@@ -116,4 +116,4 @@ Clustering cluster_by_total_variation(StageContext& context, const PartialLabels
   return decide(graph, labels, solution.memberships);
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::cluster_stage

@@ -28,7 +28,7 @@ Settings settings_of(const std::string& path) {
 void check_generated_path(const std::string& path) { settings_of(path); }
 
 bool generated_path_has_graph(const std::string& path) {
-  return generator().may_bring_graph(settings_of(path));
+  return generator().graph_plan(settings_of(path)).use == GraphUse::may_make;
 }
 
 std::size_t generated_path_rows(const std::string& path) {

@@ -38,8 +38,7 @@ void reject_preconditioner(const Settings& settings) {
 
 void report_pdhg(StageContext& context, double strength, const Certificate& certificate,
                  pdhg::Preconditioner preconditioner) {
-  report_solver(context, {"pdhg", strength, certificate.objective, certificate.gap,
-                          certificate.iterations, certificate.converged});
+  report_solver(context, "pdhg", strength, certificate);
   context.summary.set("preconditioner", std::string(name_of(preconditioner)));
 }
 

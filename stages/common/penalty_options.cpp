@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/penalty_options.hpp>
 
 #include <fmt/core.h>
@@ -59,17 +60,13 @@ Penalty read_penalty(const Frame& frame, const Settings& settings) {
   penalty.sparsity.assign(frame.rows(), sparsity);
   if (!settings.has("sparsity_weights")) return penalty;
 
-  const std::vector<std::string> name = {settings.text("sparsity_weights")};
-  const Column column = frame.numbers(name);
-  if (column.width() != 1) {
-    throw DataError({frame.metadata().path, fmt::format("column '{}'", name[0])},
-                    fmt::format("sparsity weights are one number a row, not {}", column.width()));
-  }
+  const std::string name = settings.text("sparsity_weights");
+  const Column column = one_number_a_row(frame, name, "sparsity weights");
   const std::span weights = column.values<double>();
   parallel_for(frame.rows(), [&](std::size_t row) {
     penalty.sparsity[row] *= weights[row];
     if (weights[row] >= 0 && std::isfinite(penalty.sparsity[row])) return;
-    throw DataError({frame.metadata().path, fmt::format("column '{}', row {}", name[0], row + 1)},
+    throw DataError(place_of(frame, name, row),
                     fmt::format("the sparsity weight {} is negative or not finite", weights[row]));
   });
   return penalty;

@@ -59,6 +59,10 @@ void check_regions(const Settings& settings) {
   }
 }
 
+std::string regions_obstacle(const Settings& settings) {
+  return settings.has("regions") ? "one of its `regions` may span them all" : "";
+}
+
 RegionTerm::RegionTerm(StageContext& context, double strength, TypicalRegion typical) {
   if (!context.settings.has("regions")) return;
   const Frame& frame = context.input();

@@ -20,6 +20,9 @@ bool takes_reflection(const Settings& settings);
 /// Rejects `regions` with another solver, and `region_strength` without regions.
 void check_regions(const Settings& settings);
 
+/// Why the stage cannot go in tiles, or empty if it has no `regions`.
+std::string regions_obstacle(const Settings& settings);
+
 class RegionTerm {
  public:
   /// From the stage's first input, less the rows outside its graph. If there are `regions`, adds

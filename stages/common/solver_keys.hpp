@@ -1,25 +1,20 @@
+// What every solver stage adds to the summary.
+
 #pragma once
 
-#include <cloudcut/pipeline/config/stage.hpp>
-
-#include <optional>
-#include <string>
+#include <cloudcut/pipeline/tiles/streaming.hpp>
+#include <cloudcut/solvers/certificate.hpp>
 
 namespace cloudcut {
 
-/// What every solver stage adds to the summary.
-struct SolverKeys {
-  std::string solver;
-  /// Nothing where the problem has no such parameter.
-  std::optional<double> strength;
-  double objective;
-  /// (objective - a proven lower bound) / |objective|, or nothing where there is no such bound.
-  std::optional<double> gap;
-  std::size_t iterations;
-  bool converged;
-};
+/// Sets `solver`, `strength` and the keys of the certificate, and warns if the solver stopped
+/// short. `strength` is nothing where the problem has no such parameter.
+void report_solver(StageContext& context, const std::string& solver, std::optional<double> strength,
+                   const Certificate& certificate);
 
-/// Also warns if the solver stopped short.
-void report_solver(StageContext& context, const SolverKeys& keys);
+inline constexpr tiles::KeyRule kSolverKeyRules[] = {{"strength", tiles::KeyRule::largest},
+                                                     {"objective", tiles::KeyRule::sum},
+                                                     {"gap", tiles::KeyRule::unknown},
+                                                     {"iterations", tiles::KeyRule::largest}};
 
 }  // namespace cloudcut

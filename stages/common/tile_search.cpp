@@ -1,14 +1,15 @@
+#include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/stages/common/tile_search.hpp>
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <numeric>
 
-namespace cloudcut::tiled {
+namespace cloudcut::tiles {
 namespace {
-
-using namespace tiles;
 
 constexpr std::size_t kBlockRows = 512;
 
@@ -109,6 +110,13 @@ void search_own_tile(View& view, TileNeighbours& found, double max_distance,
 }
 
 }  // namespace
+
+std::string position_obstacle(const Settings& settings, std::string_view option) {
+  std::string axes;
+  for (const std::string& name : settings.texts(option)) axes += lowercase(name) + ' ';
+  if (axes.empty() || axes == "x y " || axes == "x y z ") return "";
+  return fmt::format("they are cut by position, so `{}` must be x, y or x, y, z", option);
+}
 
 Buffer<Point> points_along(const Frame& frame, std::size_t axes) {
   Buffer<Point> points = points_of(frame);
@@ -241,4 +249,4 @@ TileNeighbours find_tile_neighbours(View& view, Index tile, std::size_t k, doubl
   return found;
 }
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::tiles

@@ -3,10 +3,8 @@
 
 #include <cmath>
 
-namespace cloudcut::tiled {
+namespace cloudcut::tiles {
 namespace {
-
-using namespace tiles;
 
 constexpr std::size_t kFields = 5;
 constexpr std::size_t kMostWholeRows = 4'000'000;
@@ -62,7 +60,7 @@ void note_moments(Unit& unit, const Column& column, std::span<const Index> left_
   for (std::size_t row = 0; row < column.rows(); ++row) {
     for (std::size_t c = 0; c < all.size() && !is_out[row]; ++c) {
       const double value = values[row * all.size() + c];
-      if (std::isfinite(value)) all[c].add({1, value, 0, value, value});
+      if (std::isfinite(value)) all[c].add(value);
     }
   }
   note(unit, all);
@@ -98,4 +96,4 @@ Frame sample_of(const Unit& unit, View& input) {
   return run_checked(*maker.stage, context);
 }
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::tiles

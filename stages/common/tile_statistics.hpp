@@ -5,17 +5,17 @@
 #include <cloudcut/core/moments.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
-namespace cloudcut::tiled {
+namespace cloudcut::tiles {
 
 /// Notes the moments of each coordinate of a float64 column, less the rows `left_out`.
-void note_moments(tiles::Unit& unit, const Column& column, std::span<const Index> left_out = {});
+void note_moments(Unit& unit, const Column& column, std::span<const Index> left_out = {});
 /// Notes the sum of what the tiles noted in `step`.
-void add_up_moments(tiles::Unit& unit, const std::string& step);
+void add_up_moments(Unit& unit, const std::string& step);
 /// Empty if the notes have none.
 std::vector<Moments> moments_in(const Values& notes);
 
 /// Rows in the order of the files, with the graph that its maker gives them. They are the whole
 /// survey if that is small, and else patches spread evenly over its rows.
-Frame sample_of(const tiles::Unit& unit, tiles::View& input);
+Frame sample_of(const Unit& unit, View& input);
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::tiles

@@ -55,12 +55,13 @@ void check_where(const Settings& settings) {
   }
 }
 
-Where::Where(StageContext& context) {
+Where::Where(StageContext& context, Rows counted) {
   if (!context.settings.has("where")) return;
   mask_ = Expression(context.settings.text("where")).select(context.input(), context.monitor);
-  const auto count = std::ranges::count(*mask_, 1);
-  context.summary.set("selected", count);
-  if (count == 0 && !mask_->empty()) context.monitor.warn("no row meets `where`");
+  const Mask::value_type* mask = mask_->data();
+  context.summary.set("selected", std::count(mask + counted.begin, mask + counted.end, 1));
+  if (std::ranges::find(*mask_, 1) == mask_->end() && !mask_->empty())
+    context.monitor.warn("no row meets `where`");
 }
 
 void Where::assign(Frame& frame, std::string_view name, const Column& result,

@@ -8,6 +8,7 @@
 #pragma once
 
 #include <cloudcut/core/expression/expression.hpp>
+#include <cloudcut/core/rows.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 
 #include <optional>
@@ -23,7 +24,9 @@ class Where {
  public:
   /// Selects among the rows of the stage's first input, and adds `selected` to the summary. With
   /// no `where`, all rows are selected.
-  explicit Where(StageContext& context);
+  explicit Where(StageContext& context) : Where(context, {0, context.input().rows()}) {}
+  /// Likewise, but `selected` counts only these rows.
+  Where(StageContext& context, Rows counted);
   explicit Where(Mask mask) : mask_(std::move(mask)) {}
 
   bool selects(std::size_t row) const { return !mask_ || (*mask_)[row] != 0; }

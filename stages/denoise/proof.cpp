@@ -1,11 +1,10 @@
 #include <cloudcut/solvers/problems/denoise/bracket.hpp>
 #include <cloudcut/solvers/problems/denoise/cut_pursuit.hpp>
-#include <cloudcut/stages/denoise/columns.hpp>
 #include <cloudcut/stages/denoise/proof.hpp>
 
 #include <cmath>
 
-namespace cloudcut::tiled {
+namespace cloudcut::denoise_stage {
 namespace {
 
 using namespace tiles;
@@ -19,20 +18,21 @@ constexpr int kMostSplits = 2;
 
 class Prover {
  public:
-  Prover(const Unit& unit, View& input, const SurveyProblem& problem, const Region& first,
+  Prover(const Unit& unit, View& input, const Survey& survey, const Survey::Part& first,
          std::size_t coordinate, double tolerance)
       : unit_(unit),
         input_(input),
-        problem_(problem),
-        first_(first),
+        survey_(survey),
+        part_(first),
+        first_(first.region),
         coordinate_(coordinate),
         tolerance_(tolerance),
-        core_(first.rows_of(unit.index)),
-        is_observed_(first.slots.size()) {}
+        core_(first_.rows_of(unit.index)),
+        is_observed_(first_.slots.size()) {}
 
   Proven prove() {
     Proven proven;
-    narrow(first_);
+    narrow(part_);
     grow(too_wide(input_.cells_of(unit_.index)), kFirstRings, kMostSplits);
     bool has_loose_gaps = false;
     for (std::size_t row = core_.begin; row < core_.end; ++row) {
@@ -54,17 +54,12 @@ class Prover {
     return std::abs(known_.high[row] - known_.low[row]) / 2 + rounding_;
   }
 
-  Signal signal_of(const Region& region) const {
-    return std::move(
-        problem_.signals(region.frame, region.frame.graph()->layout().outside)[coordinate_]);
-  }
-
   /// Every bracket holds, so a row keeps what all of its brackets have in common.
-  void narrow(const Region& region) {
-    const Signal signal = signal_of(region);
-    const Column masses = read_masses(region.frame, problem_.settings());
-    const DenoiseProblem part{signal.observed, masses.values<double>(), problem_.strength()};
-    const Moments& moments = problem_.moments(coordinate_);
+  void narrow(const Survey::Part& loaded) {
+    const Region& region = loaded.region;
+    const Signal& signal = loaded.problem.signals[coordinate_];
+    const DenoiseProblem part = loaded.problem.plain(signal);
+    const Moments& moments = survey_.moments[coordinate_];
     const Surroundings around{region.rim, signal.normalized(moments.least),
                               signal.normalized(moments.most)};
     Bracket bracket = bracket_solution(*region.frame.graph(), part, around, unit_.monitor);
@@ -101,7 +96,7 @@ class Prover {
     for (; !wide.empty(); rings *= 2) {
       Patch patch = input_.widened(wide, rings);
       const bool can_grow = input_.widened(patch, 1).size() > patch.size();
-      narrow(problem_.load(input_, std::move(patch)));
+      narrow(survey_.load(input_, std::move(patch)));
       wide = too_wide(wide);
       if (!can_grow) break;
     }
@@ -127,7 +122,8 @@ class Prover {
 
   const Unit& unit_;
   View& input_;
-  const SurveyProblem& problem_;
+  const Survey& survey_;
+  const Survey::Part& part_;
   const Region& first_;
   std::size_t coordinate_;
   double tolerance_;
@@ -140,37 +136,21 @@ class Prover {
 
 }  // namespace
 
-SurveyProblem::SurveyProblem(const Settings& settings, std::vector<Moments> moments,
-                             double strength)
-    : settings_(settings), moments_(std::move(moments)), strength_(strength) {}
-
-Region SurveyProblem::load(View& input, Patch patch) const {
-  std::vector<std::string> names = settings_.texts("column");
+Survey::Part Survey::load(View& input, Patch patch) const {
+  std::vector<std::string> names = options.columns;
   for (const char* option : {"row_weights", "sparsity_weights"}) {
-    if (settings_.has(option)) names.push_back(settings_.text(option));
+    if (options.settings.has(option)) names.push_back(options.settings.text(option));
   }
   Region region = input.load(std::move(patch), names);
   input.link(region);
-  return region;
+  Problem problem = prepare(region.frame, options, moments);
+  problem.strength = strength;
+  return {std::move(region), std::move(problem)};
 }
 
-std::vector<Signal> SurveyProblem::signals(const Frame& frame,
-                                           std::span<const Index> outside) const {
-  const Graph unlinked(frame.rows(), {}, {}, {.outside = {outside.begin(), outside.end()}});
-  std::vector<Signal> signals =
-      split_signals(frame.numbers(settings_.texts("column")), unlinked, false);
-  for (std::size_t c = 0; c < signals.size() && settings_.text("normalize") == "std"; ++c) {
-    Signal& signal = signals[c];
-    signal.centre = moments_[c].mean;
-    signal.unit = moments_[c].unit();
-    for (double& y : signal.observed) y = signal.normalized(y);
-  }
-  return signals;
-}
-
-Proven prove_tile(const Unit& unit, View& input, const SurveyProblem& problem, const Region& first,
+Proven prove_tile(const Unit& unit, View& input, const Survey& survey, const Survey::Part& first,
                   std::size_t coordinate, double tolerance) {
-  return Prover(unit, input, problem, first, coordinate, tolerance).prove();
+  return Prover(unit, input, survey, first, coordinate, tolerance).prove();
 }
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::denoise_stage

@@ -2,33 +2,27 @@
 
 #pragma once
 
-#include <cloudcut/stages/common/tile_statistics.hpp>
-#include <cloudcut/stages/denoise/signals.hpp>
+#include <cloudcut/pipeline/tiles/unit.hpp>
+#include <cloudcut/stages/denoise/problem.hpp>
 
-namespace cloudcut::tiled {
+namespace cloudcut::denoise_stage {
 
-/// The denoise stage's problem on the whole survey.
-class SurveyProblem {
- public:
-  SurveyProblem(const Settings& settings, std::vector<Moments> moments, double strength);
+/// What all tiles share, so that each solves its part of one problem.
+struct Survey {
+  Options options;
+  std::vector<Moments> moments;
+  double strength = 0;
 
-  /// A region with its graph, and the columns that the solvers need.
-  tiles::Region load(tiles::View& input, tiles::Patch patch) const;
-  /// In the units of the survey.
-  std::vector<Signal> signals(const Frame& frame, std::span<const Index> outside) const;
-
-  const Settings& settings() const { return settings_; }
-  const Moments& moments(std::size_t coordinate) const { return moments_[coordinate]; }
-  double strength() const { return strength_; }
-
- private:
-  const Settings& settings_;
-  std::vector<Moments> moments_;
-  double strength_;
+  /// The rows of a patch with their graph, and the problem on them.
+  struct Part {
+    tiles::Region region;
+    Problem problem;
+  };
+  Part load(tiles::View& input, tiles::Patch patch) const;
 };
 
 struct Proven {
-  /// For the rows of the first region. Only those of the tile are proven.
+  /// For the rows of the first part. Only those of the tile are proven.
   Buffer<double> values;
   /// No observed row of the tile is farther than this from the optimum, but for rounding.
   double bound = 0;
@@ -38,7 +32,7 @@ struct Proven {
 
 /// Brackets one coordinate on `first`, the tile with its halo. Around the cells where the bracket
 /// is wider than twice the tolerance it does so again with ever wider halos, as memory allows.
-Proven prove_tile(const tiles::Unit& unit, tiles::View& input, const SurveyProblem& problem,
-                  const tiles::Region& first, std::size_t coordinate, double tolerance);
+Proven prove_tile(const tiles::Unit& unit, tiles::View& input, const Survey& survey,
+                  const Survey::Part& first, std::size_t coordinate, double tolerance);
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::denoise_stage

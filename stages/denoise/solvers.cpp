@@ -6,199 +6,175 @@
 #include <cloudcut/stages/common/penalty_options.hpp>
 #include <cloudcut/stages/common/regions.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
-#include <cloudcut/stages/denoise/solvers.hpp>
+#include <cloudcut/stages/denoise/problem.hpp>
 
-namespace cloudcut {
+namespace cloudcut::denoise_stage {
 namespace {
 
-struct Solution {
-  std::vector<Buffer<double>> coordinates{};
-  std::size_t components = 0;
-  Certificate certificate;
-};
+/// Runs one of the solvers on all signals, and reports it.
+class Solvers {
+ public:
+  Solvers(StageContext& context, const Options& options, const Problem& problem)
+      : context_(context), options_(options), problem_(problem), graph_(*problem.graph) {}
 
-/// The coordinates are independent problems, so their objectives and bounds add up.
-template <class Solve>
-Solution solve_each(const DenoiseTask& task, const Solve& solve) {
-  Solution solution{.certificate = {.converged = true}};
-  Certificate& total = solution.certificate;
-  double excess = 0;
-  for (const Signal& signal : task.signals) {
-    DenoiseResult result = solve(DenoiseProblem{signal.observed, task.masses, task.strength},
-                                 Penalty{{task.sparsity.begin(), task.sparsity.end()},
-                                         signal.normalized(signal.lower),
-                                         signal.normalized(signal.upper)});
-    const Certificate& part = result.certificate;
-    total.objective += part.objective;
-    excess += part.gap.value_or(0) * part.objective;
-    total.iterations = std::max(total.iterations, part.iterations);
-    total.converged = total.converged && part.converged;
-    solution.components += result.components;
-    solution.coordinates.push_back(std::move(result.values));
+  Solutions run() && {
+    switch (options_.solver) {
+      case Solver::cut_pursuit:
+        by_cut_pursuit();
+        break;
+      case Solver::pfdr:
+        by_pfdr();
+        break;
+      case Solver::pdhg:
+        by_pdhg();
+        break;
+      case Solver::reflection:
+        by_reflection();
+    }
+    context_.summary.set("components", components_);
+    return std::move(solutions_);
   }
-  total.gap = relative_gap(excess, total.objective);
-  return solution;
-}
 
-template <class Solve>
-Solution solve_together(std::span<const Signal> signals, std::size_t rows, const Solve& solve) {
-  const std::size_t width = signals.size();
-  Buffer<double> observed(rows * width);
-  parallel_for(rows, [&](std::size_t row) {
-    for (std::size_t c = 0; c < width; ++c) observed[row * width + c] = signals[c].observed[row];
-  });
-  const DenoiseResult result = solve(observed);
-  Solution solution{std::vector(width, Buffer<double>(rows, 0.0)), result.components,
-                    result.certificate};
-  parallel_for(rows, [&](std::size_t row) {
-    for (std::size_t c = 0; c < width; ++c)
-      solution.coordinates[c][row] = result.values[row * width + c];
-  });
-  return solution;
-}
-
-bool is_euclidean(const Settings& settings) { return settings.text("norm") == "euclidean"; }
-
-std::string solver_name(const Settings& settings) {
-  if (takes_reflection(settings)) return "reflection";
-  if (settings.text("solver") != "auto") return settings.text("solver");
-  return is_euclidean(settings) || settings.text("preconditioner") != "auto" ? "pdhg"
-                                                                             : "cut_pursuit";
-}
-
-void report(StageContext& context, const DenoiseTask& task, const Solution& solution) {
-  const auto& [objective, gap, iterations, converged] = solution.certificate;
-  report_solver(context, {solver_name(context.settings), task.strength, objective, gap, iterations,
-                          converged});
-}
-
-/// Lets a solver of the plain problem take bounds and sparsity.
-DenoiseResult with_penalty(const Settings& settings, const Graph& graph,
-                           const DenoiseProblem& problem, const Penalty& penalty, double tolerance,
-                           const PlainDenoiser& plain, const FurtherTerm& further = {}) {
-  if (!has_penalty(settings)) return plain(problem.observed, tolerance);
-  if (!is_shiftable(problem, penalty)) {
-    throw DataError(
-        "some rows have sparsity and are not observed, which only the solvers cut_pursuit and pfdr "
-        "can take");
+ private:
+  void by_cut_pursuit() {
+    cut_pursuit::DenoiseOptions exact{.monitor = context_.monitor};
+    const least_squares::Options general =
+        general_options(least_squares::Method::cut_pursuit, exact.tolerance);
+    exact.max_iterations = options_.max_iterations.value_or(exact.max_iterations);
+    const auto plain = [&](std::span<const double> observed, double tolerance) {
+      exact.tolerance = tolerance;
+      return cut_pursuit::solve(graph_, {observed, masses(), problem_.strength}, exact);
+    };
+    solve_each([&](const DenoiseProblem& one, const Penalty& penalty) {
+      return is_shiftable(one, penalty) ? with_penalty(one, penalty, general.tolerance, plain)
+                                        : denoise_as_least_squares(graph_, one, penalty, general);
+    });
+    report_solver(context_, "cut_pursuit", problem_.strength, total_);
   }
-  return denoise_by_shifts(graph, problem, penalty, tolerance, plain, further);
-}
 
-least_squares::Options general_options(const StageContext& context, least_squares::Method method,
-                                       double usual_tolerance) {
-  return {.method = method,
-          .tolerance = context.settings.optional_number("tolerance").value_or(usual_tolerance),
-          .max_iterations = context.settings.optional_integer("max_iterations"),
-          .balance = true,
-          .monitor = context.monitor};
-}
+  void by_pfdr() {
+    const least_squares::Options general =
+        general_options(least_squares::Method::pfdr, least_squares::Options().tolerance);
+    solve_each([&](const DenoiseProblem& one, const Penalty& penalty) {
+      return denoise_as_least_squares(graph_, one, penalty, general);
+    });
+    report_solver(context_, "pfdr", problem_.strength, total_);
+  }
 
-Solution by_cut_pursuit(StageContext& context, const DenoiseTask& task) {
-  cut_pursuit::DenoiseOptions options{.monitor = context.monitor};
-  const least_squares::Options general =
-      general_options(context, least_squares::Method::cut_pursuit, options.tolerance);
-  options.max_iterations = general.max_iterations.value_or(options.max_iterations);
-  const auto plain = [&](std::span<const double> observed, double tolerance) {
-    options.tolerance = tolerance;
-    return cut_pursuit::solve(task.graph, {observed, task.masses, task.strength}, options);
-  };
-  Solution solution = solve_each(task, [&](const DenoiseProblem& problem, const Penalty& penalty) {
-    return is_shiftable(problem, penalty)
-               ? with_penalty(context.settings, task.graph, problem, penalty, general.tolerance,
-                              plain)
-               : denoise_as_least_squares(task.graph, problem, penalty, general);
-  });
-  report(context, task, solution);
-  return solution;
-}
+  void by_pdhg() {
+    const std::size_t width = options_.is_euclidean ? problem_.signals.size() : 1;
+    pdhg::GraphOptions steps = pdhg_options(context_);
+    const double wanted = steps.method.tolerance;
+    const auto plain = [&](std::span<const double> observed, double tolerance) -> DenoiseResult {
+      steps.method.tolerance = tolerance;
+      pdhg::DenoiseSolution result = pdhg::solve(
+          graph_, {observed, width, pdhg::Norm::euclidean, masses(), problem_.strength}, steps);
+      steps.preconditioner = result.preconditioner;
+      return {std::move(result.values), result.components, result.certificate};
+    };
+    if (options_.is_euclidean) {
+      solve_together(plain, wanted);
+    } else {
+      solve_each([&](const DenoiseProblem& one, const Penalty& penalty) {
+        return with_penalty(one, penalty, wanted, plain);
+      });
+    }
+    report_pdhg(context_, problem_.strength, total_, steps.preconditioner);
+  }
 
-Solution by_pfdr(StageContext& context, const DenoiseTask& task) {
-  const least_squares::Options options =
-      general_options(context, least_squares::Method::pfdr, least_squares::Options().tolerance);
-  Solution solution = solve_each(task, [&](const DenoiseProblem& problem, const Penalty& penalty) {
-    return denoise_as_least_squares(task.graph, problem, penalty, options);
-  });
-  report(context, task, solution);
-  return solution;
-}
+  void by_reflection() {
+    const RegionTerm regions(context_, problem_.strength, TypicalRegion::of_median_row);
+    const submodular::Stopping wanted = reflection_stopping(context_);
+    const auto plain = [&](std::span<const double> observed, double tolerance) {
+      return submodular::denoise(graph_, {observed, masses(), problem_.strength}, regions.get(),
+                                 {tolerance, wanted.max_iterations, wanted.monitor});
+    };
+    const auto further = [&](std::span<const double> x) {
+      return submodular::variation_within(regions.get(), x);
+    };
+    solve_each([&](const DenoiseProblem& one, const Penalty& penalty) {
+      return with_penalty(one, penalty, wanted.tolerance, plain, further);
+    });
+    report_solver(context_, "reflection", problem_.strength, total_);
+  }
 
-Solution by_pdhg(StageContext& context, const DenoiseTask& task) {
-  const bool together = is_euclidean(context.settings);
-  const std::size_t width = together ? task.signals.size() : 1;
-  pdhg::GraphOptions options = pdhg_options(context);
-  const double wanted = options.method.tolerance;
-  const auto plain = [&](std::span<const double> observed, double tolerance) -> DenoiseResult {
-    options.method.tolerance = tolerance;
-    pdhg::DenoiseSolution result = pdhg::solve(
-        task.graph, {observed, width, pdhg::Norm::euclidean, task.masses, task.strength}, options);
-    options.preconditioner = result.preconditioner;
-    return {std::move(result.values), result.components, result.certificate};
-  };
-  const auto all = [&](std::span<const double> observed) { return plain(observed, wanted); };
-  const auto one = [&](const DenoiseProblem& problem, const Penalty& penalty) {
-    return with_penalty(context.settings, task.graph, problem, penalty, wanted, plain);
-  };
-  Solution solution = together ? solve_together(task.signals, task.graph.vertex_count(), all)
-                               : solve_each(task, one);
-  report_pdhg(context, task.strength, solution.certificate, options.preconditioner);
-  return solution;
-}
+  /// The coordinates are independent problems, so their objectives and bounds add up.
+  void solve_each(
+      const std::function<DenoiseResult(const DenoiseProblem&, const Penalty&)>& solve) {
+    const auto& [sparsity, lower, upper] = problem_.penalty;
+    double excess = 0;
+    for (const Signal& signal : problem_.signals) {
+      DenoiseResult result = solve(problem_.plain(signal),
+                                   {sparsity, signal.normalized(lower), signal.normalized(upper)});
+      const Certificate& part = result.certificate;
+      total_.objective += part.objective;
+      excess += part.gap.value_or(0) * part.objective;
+      total_.iterations = std::max(total_.iterations, part.iterations);
+      total_.converged = total_.converged && part.converged;
+      components_ += result.components;
+      solutions_.push_back(std::move(result.values));
+    }
+    total_.gap = relative_gap(excess, total_.objective);
+  }
 
-Solution by_reflection(StageContext& context, const DenoiseTask& task) {
-  const RegionTerm regions(context, task.strength, TypicalRegion::of_median_row);
-  const submodular::Stopping wanted = reflection_stopping(context);
-  const auto plain = [&](std::span<const double> observed, double tolerance) {
-    return submodular::denoise(task.graph, {observed, task.masses, task.strength}, regions.get(),
-                               {tolerance, wanted.max_iterations, wanted.monitor});
-  };
-  const auto further = [&](std::span<const double> x) {
-    return submodular::variation_within(regions.get(), x);
-  };
-  Solution solution = solve_each(task, [&](const DenoiseProblem& problem, const Penalty& penalty) {
-    return with_penalty(context.settings, task.graph, problem, penalty, wanted.tolerance, plain,
-                        further);
-  });
-  report(context, task, solution);
-  return solution;
-}
+  void solve_together(const PlainDenoiser& solve, double tolerance) {
+    const std::span signals = problem_.signals;
+    const std::size_t rows = graph_.vertex_count();
+    const std::size_t width = signals.size();
+    Buffer<double> observed(rows * width);
+    parallel_for(rows, [&](std::size_t row) {
+      for (std::size_t c = 0; c < width; ++c) observed[row * width + c] = signals[c].observed[row];
+    });
+    const DenoiseResult result = solve(observed, tolerance);
+    solutions_.assign(width, Buffer<double>(rows, 0.0));
+    parallel_for(rows, [&](std::size_t row) {
+      for (std::size_t c = 0; c < width; ++c) solutions_[c][row] = result.values[row * width + c];
+    });
+    components_ = result.components;
+    total_ = result.certificate;
+  }
 
-struct Solver {
-  std::string_view name;
-  Solution (*solve)(StageContext& context, const DenoiseTask& task);
+  /// Lets a solver of the plain problem take bounds and sparsity.
+  DenoiseResult with_penalty(const DenoiseProblem& one, const Penalty& penalty, double tolerance,
+                             const PlainDenoiser& plain, const FurtherTerm& further = {}) const {
+    if (!has_penalty(options_.settings)) return plain(one.observed, tolerance);
+    if (!is_shiftable(one, penalty)) {
+      throw DataError(
+          "some rows have sparsity and are not observed, which only the solvers cut_pursuit and "
+          "pfdr can take");
+    }
+    return denoise_by_shifts(graph_, one, penalty, tolerance, plain, further);
+  }
+
+  least_squares::Options general_options(least_squares::Method method, double tolerance) const {
+    return {.method = method,
+            .tolerance = options_.tolerance.value_or(tolerance),
+            .max_iterations = options_.max_iterations,
+            .balance = true,
+            .monitor = context_.monitor};
+  }
+
+  std::span<const double> masses() const { return problem_.masses.values<double>(); }
+
+  StageContext& context_;
+  const Options& options_;
+  const Problem& problem_;
+  const Graph& graph_;
+  Solutions solutions_;
+  std::size_t components_ = 0;
+  Certificate total_{.converged = true};
 };
 
-constexpr Solver kSolvers[] = {
-    {"cut_pursuit", by_cut_pursuit},
-    {"pfdr", by_pfdr},
-    {"pdhg", by_pdhg},
-    {"reflection", by_reflection},
-};
+void uncentre(Signal& signal) {
+  const double offset = std::exchange(signal.centre, 0) / signal.unit;
+  parallel_for(signal.observed.size(), [&](std::size_t row) { signal.observed[row] += offset; });
+}
 
 }  // namespace
 
-void check_denoise_solver(const Settings& settings) {
-  check_regions(settings);
-  if (settings.has("regions") && is_euclidean(settings)) {
-    settings.reject("norm", "regions need the norm l1");
-  }
-  const bool takes_pdhg = solver_name(settings) == "pdhg";
-  if (!takes_pdhg) reject_preconditioner(settings);
-  if (!is_euclidean(settings)) return;
-  if (!takes_pdhg)
-    settings.reject("norm", "only pdhg solves the Euclidean norm; set solver to pdhg");
-  if (has_penalty(settings)) settings.reject("norm", "bounds and sparsity need the norm l1");
-  if (uses_forests(settings.choice<pdhg::Preconditioner>("preconditioner"))) {
-    settings.reject("preconditioner",
-                    "the Euclidean norm has no exact solver on trees; use none or diagonal");
-  }
+Solutions solve(StageContext& context, const Options& options, Problem& problem) {
+  if (options.is_sparse) std::ranges::for_each(problem.signals, uncentre);
+  return Solvers(context, options, problem).run();
 }
 
-std::vector<Buffer<double>> denoise_signals(StageContext& context, const DenoiseTask& task) {
-  const std::string name = solver_name(context.settings);
-  Solution solution = std::ranges::find(kSolvers, name, &Solver::name)->solve(context, task);
-  context.summary.set("components", solution.components);
-  return std::move(solution.coordinates);
-}
-
-}  // namespace cloudcut
+}  // namespace cloudcut::denoise_stage

@@ -1,42 +1,24 @@
-#include <cloudcut/solvers/problems/denoise/problem.hpp>
-#include <cloudcut/stages/common/penalty_options.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
-#include <cloudcut/stages/denoise/columns.hpp>
+// Every tile solves its part of the survey's problem, in the survey's units and at its strength.
+
+#include <cloudcut/graph/components.hpp>
+#include <cloudcut/stages/common/regions.hpp>
+#include <cloudcut/stages/common/solver_keys.hpp>
+#include <cloudcut/stages/common/tile_statistics.hpp>
 #include <cloudcut/stages/denoise/proof.hpp>
 
 #include <fmt/core.h>
 
 #include <cmath>
 
-namespace cloudcut::tiled {
+namespace cloudcut::denoise_stage {
 namespace {
 
 using namespace tiles;
 
 /// In standard deviations.
 constexpr double kDefaultTolerance = 0.01;
-
-bool is_sparse(const Settings& settings) { return sparsity_of(settings) > 0; }
-
-/// Whether each coordinate has the problem of denoise_problem.hpp, before any bounds clip it.
-bool is_plain(const Settings& settings) {
-  return settings.text("norm") == "l1" && !is_sparse(settings);
-}
-
-/// Empty if there can be a proof.
-std::string against_proof(const Settings& settings) {
-  if (settings.text("norm") != "l1") return "the Euclidean norm is not monotone";
-  const bool is_exact =
-      (settings.text("solver") == "auto" || settings.text("solver") == "cut_pursuit") &&
-      settings.text("preconditioner") == "auto" && !is_sparse(settings) &&
-      !settings.has("max_iterations");
-  return is_exact ? "" : "it takes cut pursuit, with no `sparsity` and no `max_iterations`";
-}
-
-bool proves(const Unit& unit) {
-  const TileOptions& options = unit.scratch.options;
-  return (options.tolerance || !options.halo) && against_proof(unit.settings).empty();
-}
+/// Likewise. Values that were solved on different halos are one value if they are this close.
+constexpr double kSameValue = 1e-9;
 
 void measure(Unit& unit) {
   View input = unit.input();
@@ -47,67 +29,48 @@ void measure(Unit& unit) {
 
 void choose(Unit& unit) {
   add_up_moments(unit, "measuring");
-  std::optional<double> strength = unit.settings.optional_number("strength");
+  const Options options(unit.settings);
   View input = unit.input();
-  const Frame sample = strength ? Frame() : sample_of(unit, input);
-  if (sample.rows() > 0) {
-    const SurveyProblem problem(unit.settings, moments_in(unit.notes), 0);
-    const Graph& graph = *sample.graph();
-    const Column masses = read_masses(sample, unit.settings);
-    StageContext context{unit.settings, {}, unit.monitor};
-    strength = automatic_strength(context, graph, problem.signals(sample, graph.layout().outside),
-                                  masses.values<double>());
-    unit.summary = context.summary;
-  }
-  unit.notes.set("strength", strength.value_or(0));
+  const Frame sample = options.strength ? Frame() : sample_of(unit, input);
+  unit.notes.set("strength", options.strength.value_or(0));
+  if (sample.rows() == 0) return;
+  StageContext context{unit.settings, {}, unit.monitor};
+  const Problem problem = prepare(sample, options, moments_in(unit.notes));
+  unit.notes.set("strength", automatic_strength(context, options, problem));
+  unit.summary = context.summary;
 }
 
-/// Runs the stage itself on the region, in the survey's units.
-std::vector<Buffer<double>> solve_freely(Unit& unit, const SurveyProblem& problem,
-                                         const Region& region, std::span<const Signal> signals) {
-  const std::size_t width = signals.size();
-  Buffer<double> observed(region.slots.size() * width);
-  for (std::size_t i = 0; i < observed.size(); ++i)
-    observed[i] = signals[i % width].observed[i / width];
-  const std::vector<std::string> name = {unit.settings.texts("column")[0] + " (scaled)"};
-  Frame frame = region.frame;
-  frame.set(name[0], Column(std::move(observed), width));
-
-  Settings settings = unit.settings;
-  settings.replace("column", name);
-  settings.replace("normalize", "none");
-  settings.replace("strength", problem.strength());
-  for (const char* option : {"output", "where", "lower", "upper"}) settings.replace(option, {});
-  std::vector<Frame> inputs;
-  inputs.push_back(std::move(frame));
-  const Pass pass = unit.run(std::move(inputs), settings);
-  keep_solver_keys(unit, pass.summary);
+Solutions solve_with_halo(Unit& unit, const Survey& survey, Survey::Part& part) {
+  StageContext context{unit.settings, {part.region.frame}, unit.monitor};
+  Solutions solutions = solve(context, survey.options, part.problem);
+  unit.keep_keys_despite_halo(context.summary);
   unit.summary.set("tile_error_bound", Value());
-
-  const std::span values = pass.frame.at(name[0]).values<double>();
-  std::vector solutions(width, Buffer<double>(region.slots.size()));
-  for (std::size_t i = 0; i < values.size(); ++i) solutions[i % width][i / width] = values[i];
   return solutions;
 }
 
-std::vector<Buffer<double>> solve_with_proof(Unit& unit, View& input, const SurveyProblem& problem,
-                                             const Region& region,
-                                             std::span<const Signal> signals) {
-  std::vector<Buffer<double>> solutions;
+Solutions solve_with_proof(Unit& unit, View& input, const Survey& survey,
+                           const Survey::Part& part) {
+  Solutions solutions;
   Proven all;
   bool is_short = false;
-  for (std::size_t c = 0; c < signals.size(); ++c) {
+  for (std::size_t c = 0; c < survey.moments.size(); ++c) {
+    const Signal& signal = part.problem.signals[c];
     const double tolerance = unit.scratch.options.tolerance.value_or(
-        kDefaultTolerance * problem.moments(c).unit() / signals[c].unit);
-    Proven proven = prove_tile(unit, input, problem, region, c, tolerance);
+        kDefaultTolerance * survey.moments[c].unit() / signal.unit);
+    Proven proven = prove_tile(unit, input, survey, part, c, tolerance);
     is_short = is_short || proven.bound > tolerance;
     all.bound = std::max(all.bound, proven.bound);
     all.iterations = std::max(all.iterations, proven.iterations);
     all.converged = all.converged && proven.converged;
+    // Bounds that are the same for all rows only clip the solution.
+    const Penalty& bounds = part.problem.penalty;
+    for (double& x : proven.values) {
+      x = std::clamp(x, signal.normalized(bounds.lower), signal.normalized(bounds.upper));
+    }
     solutions.push_back(std::move(proven.values));
   }
   unit.summary.set("solver", "cut_pursuit");
-  unit.summary.set("strength", problem.strength());
+  unit.summary.set("strength", survey.strength);
   unit.summary.set("objective", Value());
   unit.summary.set("gap", Value());
   unit.summary.set("iterations", all.iterations);
@@ -135,58 +98,58 @@ double objective_of(const Region& region, Rows core, const DenoiseProblem& probl
   return total;
 }
 
-std::vector<Signal> bounded_signals(const SurveyProblem& problem, const Frame& frame,
-                                    std::span<const Index> outside) {
-  std::vector<Signal> signals = problem.signals(frame, outside);
-  for (Signal& signal : signals) {
-    signal.lower = problem.settings().optional_number("lower").value_or(signal.lower);
-    signal.upper = problem.settings().optional_number("upper").value_or(signal.upper);
-    if (is_sparse(problem.settings())) uncentre(signal);
+/// The tile's share of the connected regions of one value: those whose first row it holds, as far
+/// as its halo shows.
+std::size_t components_in(const Graph& graph, Rows core, std::span<const double> x, double unit) {
+  const Components parts = connected_components(graph, [&](std::size_t e) {
+    const auto [u, v] = graph.edges()[e];
+    return graph.weight(e) > 0 && std::abs(x[u] - x[v]) <= kSameValue * unit;
+  });
+  std::vector<bool> is_seen(parts.count);
+  std::size_t count = 0;
+  for (std::size_t row = 0; row < core.end; ++row) {
+    const Index part = parts.of_vertex[row];
+    count += row >= core.begin && !is_seen[part] && !std::isnan(x[row]) ? 1 : 0;
+    is_seen[part] = true;
   }
-  return signals;
+  return count;
 }
 
-/// For the tile's own rows. Bounds that are the same for all rows only clip the solution.
-std::vector<Buffer<double>> solve_tile(Unit& unit, View& input, const SurveyProblem& problem) {
-  const Region region = problem.load(input, input.with_halo(unit.index, proves(unit) ? 1 : 2));
-  const std::vector<Signal> signals =
-      bounded_signals(problem, region.frame, region.frame.graph()->layout().outside);
-  std::vector<Buffer<double>> solutions =
-      proves(unit) ? solve_with_proof(unit, input, problem, region, signals)
-                   : solve_freely(unit, problem, region, signals);
-  const Rows core = region.rows_of(unit.index);
-  const Column masses = read_masses(region.frame, unit.settings);
+void report_share(Unit& unit, const Survey& survey, const Survey::Part& part,
+                  const Solutions& solutions) {
+  const Rows core = part.region.rows_of(unit.index);
   double objective = 0;
-  for (std::size_t c = 0; c < signals.size(); ++c) {
-    const Signal& signal = signals[c];
-    Buffer<double>& x = solutions[c];
-    for (double& value : x) {
-      value = std::clamp(value, signal.normalized(signal.lower), signal.normalized(signal.upper));
-    }
-    objective += objective_of(region, core,
-                              {signal.observed, masses.values<double>(), problem.strength()}, x);
-    x.resize(core.end);
-    x.erase(x.begin(), x.begin() + static_cast<std::ptrdiff_t>(core.begin));
+  std::size_t components = 0;
+  for (std::size_t c = 0; c < solutions.size(); ++c) {
+    const Signal& signal = part.problem.signals[c];
+    objective += objective_of(part.region, core, part.problem.plain(signal), solutions[c]);
+    components += components_in(*part.problem.graph, core, solutions[c],
+                                survey.moments[c].unit() / signal.unit);
   }
-  if (is_plain(unit.settings)) unit.summary.set("objective", objective);
-  return solutions;
+  if (survey.options.is_plain()) unit.summary.set("objective", objective);
+  // The other solvers stop short of the optimum, where no two values are quite the same.
+  const bool is_exact = survey.options.against_proof().empty();
+  unit.summary.set("components", is_exact ? Value(components) : Value());
 }
 
-void solve(Unit& unit) {
+void solve_tile(Unit& unit) {
   View input = unit.input();
   if (input.tiles()[unit.index].rows == 0) return unit.store(input, Frame(), {});
-  const Settings& settings = unit.settings;
   const Values chosen = unit.notes_of("choosing");
-  const SurveyProblem problem(settings, moments_in(chosen), chosen.at("strength").as<double>());
-  const std::vector<Buffer<double>> solutions = solve_tile(unit, input, problem);
+  const Survey survey{Options(unit.settings), moments_in(chosen),
+                      chosen.at("strength").as<double>()};
+  const TileOptions& asked = unit.scratch.options;
+  const bool proves = (asked.tolerance || !asked.halo) && survey.options.against_proof().empty();
+
+  Survey::Part part = survey.load(input, input.with_halo(unit.index, proves ? 1 : 2));
+  const Solutions solutions =
+      proves ? solve_with_proof(unit, input, survey, part) : solve_with_halo(unit, survey, part);
+  report_share(unit, survey, part, solutions);
 
   const Region tile = input.load(input.cells_of(unit.index));
-  StageContext context{settings, {tile.frame}, unit.monitor};
-  const Where where(context);
-  write_outputs(
-      context.input(), settings, where,
-      join_solutions(tile.frame.numbers(settings.texts("column")),
-                     bounded_signals(problem, tile.frame, input.outside(tile)), solutions));
+  StageContext context{unit.settings, {tile.frame}, unit.monitor};
+  write_back(context.input(), survey.options, Where(context), part.problem, solutions,
+             part.region.rows_of(unit.index).begin);
   for (const auto& [key, value] : context.summary) unit.summary.set(key, value);
   unit.store(input, changes(tile.frame, context.input(), {0, tile.slots.size()}), tile.slots);
 }
@@ -211,33 +174,26 @@ void conclude(Unit& unit) {
 std::vector<Step> steps(const Settings& /*settings*/) {
   return {{"measuring", Over::tiles, measure},
           {"choosing", Over::survey, choose},
-          {"solving", Over::tiles, solve, Leaves::rows},
+          {"solving", Over::tiles, solve_tile, Leaves::rows},
           {"concluding", Over::survey, conclude}};
 }
 
 std::string obstacle(const Settings& settings, const TileOptions& options) {
-  if (std::string reason = unless_without_regions(settings); !reason.empty()) return reason;
-  const std::string reason = options.tolerance ? against_proof(settings) : "";
+  if (std::string reason = regions_obstacle(settings); !reason.empty()) return reason;
+  const std::string reason = options.tolerance ? Options(settings).against_proof() : "";
   return reason.empty()
              ? ""
              : fmt::format("there is no proof of a `tolerance`, since {}; give a `halo` alone",
                            reason);
 }
 
-double working_bytes(const Settings& settings, const Frame& pattern, double edges) {
-  double width = 0;
-  for (const std::string& name : settings.texts("column")) {
-    width += pattern.find(name) != nullptr ? static_cast<double>(pattern.at(name).width()) : 1;
-  }
-  const double coupled = settings.text("norm") == "euclidean" ? width : 1;
-  const double per_edge = against_proof(settings).empty()             ? 42
-                          : settings.text("preconditioner") == "auto" ? 70
-                                                                      : 95;
-  return 32 * width + coupled * (70 + per_edge * edges);
+std::string bound_unit(const Settings& settings) {
+  return Options(settings).normalizes ? "standard deviations" : "";
 }
 
 }  // namespace
 
-const Streaming kDenoise{.steps = steps, .obstacle = obstacle, .working_bytes = working_bytes};
+extern const Streaming kStreaming{
+    .steps = steps, .obstacle = obstacle, .keys = kSolverKeyRules, .bound_unit = bound_unit};
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::denoise_stage

@@ -7,7 +7,7 @@
 #include <limits>
 #include <map>
 
-namespace cloudcut {
+namespace cloudcut::evaluate_stage {
 namespace {
 
 /// A number, or a word after a zero: either way it sorts as users expect.
@@ -157,4 +157,4 @@ LabelScores score_labels(const Column& found, const Column& truth, std::span<con
   return scores;
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::evaluate_stage

@@ -5,7 +5,7 @@
 
 #include <span>
 
-namespace cloudcut {
+namespace cloudcut::evaluate_stage {
 
 inline constexpr std::size_t kMaxScoredClasses = 1000;
 
@@ -24,4 +24,4 @@ struct LabelScores {
 LabelScores score_labels(const Column& found, const Column& truth, std::span<const Index> rows,
                          bool match);
 
-}  // namespace cloudcut
+}  // namespace cloudcut::evaluate_stage

@@ -9,7 +9,7 @@
 #include <cmath>
 #include <unordered_set>
 
-namespace cloudcut {
+namespace cloudcut::evaluate_stage {
 namespace {
 
 enum class Compare { automatic, labels, values };
@@ -114,7 +114,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage evaluate_stage() {
+Stage declare() {
   return {
       .type = "evaluate",
       .help =
@@ -147,9 +147,8 @@ Stage evaluate_stage() {
                .kind = Kind::numbers,
                .help = "Values of a numeric truth that are not scored."},
           },
-      .tiling = Tiling::all_rows,
       .run = run,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::evaluate_stage

@@ -1,15 +1,13 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/solvers/geometry/ground.hpp>
 #include <cloudcut/solvers/geometry/shape.hpp>
-#include <cloudcut/stages/common/position.hpp>
-#include <cloudcut/stages/common/shape_columns.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-namespace cloudcut {
+namespace cloudcut::features_stage {
 namespace {
 
 void check(const Settings& settings) {
@@ -55,9 +53,16 @@ Frame run(StageContext& context) {
   return std::move(frame);
 }
 
+double working_bytes(const Settings& settings, const Frame& /*pattern*/, double /*edges*/) {
+  return 120 + 4 * static_cast<double>(settings.integer("k"));
+}
+
 }  // namespace
 
-Stage features_stage() {
+/// In tiles.cpp.
+extern const Streaming kStreaming;
+
+Stage declare() {
   return {
       .type = "features",
       .help =
@@ -84,11 +89,11 @@ Stage features_stage() {
                .unit = "the data's units"},
               position_option(),
           },
-      .tiling = Tiling::halo,
-      .streaming = &tiled::kFeatures,
+      .working_bytes = working_bytes,
       .check = check,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::features_stage

@@ -5,13 +5,12 @@
 #include <cloudcut/graph/voxels.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/solvers/geometry/ground.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
 #include <cloudcut/stages/common/tile_search.hpp>
 
 #include <cmath>
 #include <tuple>
 
-namespace cloudcut::tiled {
+namespace cloudcut::features_stage {
 namespace {
 
 using namespace tiles;
@@ -92,15 +91,11 @@ std::vector<Step> steps(const Settings& /*settings*/) {
 }
 
 std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
-  return unless_position(settings, "position");
-}
-
-double working_bytes(const Settings& settings, const Frame& /*pattern*/, double /*edges*/) {
-  return 120 + 4 * static_cast<double>(settings.integer("k"));
+  return position_obstacle(settings, "position");
 }
 
 }  // namespace
 
-const Streaming kFeatures{.steps = steps, .obstacle = obstacle, .working_bytes = working_bytes};
+extern const Streaming kStreaming{.steps = steps, .obstacle = obstacle};
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::features_stage

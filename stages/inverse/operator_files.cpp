@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-namespace cloudcut {
+namespace cloudcut::inverse_stage {
 namespace {
 
 constexpr std::size_t kTransposeBlock = 256;
@@ -71,4 +71,4 @@ least_squares::Matrix read_operator(const std::string& path, std::size_t observa
   return {observations, sources, std::move(columns)};
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::inverse_stage

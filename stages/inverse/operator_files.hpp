@@ -7,7 +7,7 @@
 
 #include <string>
 
-namespace cloudcut {
+namespace cloudcut::inverse_stage {
 
 /// A ConfigError unless the path names a known format or dataset.
 void check_array_path(const std::string& path);
@@ -20,4 +20,4 @@ Buffer<double> read_observations(const std::string& path, const Monitor& monitor
 least_squares::Matrix read_operator(const std::string& path, std::size_t observations,
                                     std::size_t sources, const Monitor& monitor);
 
-}  // namespace cloudcut
+}  // namespace cloudcut::inverse_stage

@@ -1,11 +1,12 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/solvers/problems/inverse/solve.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/penalty_options.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/inverse/operator_files.hpp>
 
-namespace cloudcut {
+namespace cloudcut::inverse_stage {
 namespace {
 
 void check(const Settings& settings) {
@@ -51,9 +52,7 @@ Frame run(StageContext& context) {
        .balance = settings.flag("balance"),
        .monitor = context.monitor});
 
-  const auto& [objective, gap, iterations, converged] = result.certificate;
-  report_solver(context, {by_pfdr ? "pfdr" : "cut_pursuit", problem.strength, objective, gap,
-                          iterations, converged});
+  report_solver(context, by_pfdr ? "pfdr" : "cut_pursuit", problem.strength, result.certificate);
   const auto nonzero = std::ranges::count_if(result.values, [](double x) { return x != 0; });
   context.summary.set("nonzero", static_cast<std::size_t>(nonzero));
   if (nonzero == 0 && frame.rows() > 0) {
@@ -64,9 +63,14 @@ Frame run(StageContext& context) {
   return std::move(frame);
 }
 
+Section section(const Settings& settings, const Frame& /*before*/, const Frame& /*after*/) {
+  const std::string output = settings.text("output");
+  return {values_layer({&output, 1})};
+}
+
 }  // namespace
 
-Stage inverse_stage() {
+Stage declare() {
   return {
       .type = "inverse",
       .help =
@@ -120,10 +124,10 @@ Stage inverse_stage() {
                .range = at_least(1)},
           },
       .graph = GraphUse::needs,
-      .tiling = Tiling::all_rows,
+      .section = section,
       .check = check,
       .run = run,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::inverse_stage

@@ -1,18 +1,16 @@
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 
 #include <fmt/core.h>
 
-namespace cloudcut {
+namespace cloudcut::knn_stage {
 namespace {
 
 std::vector<std::string> position_columns(const Frame& frame) {
-  if (frame.find("x") != nullptr && frame.find("y") != nullptr) {
-    if (frame.find("z") != nullptr) return {"x", "y", "z"};
-    if (frame.find("features") == nullptr) return {"x", "y"};
-  }
-  if (frame.find("features") != nullptr) return {"features"};
+  const auto has = [&](const char* name) { return frame.find(name) != nullptr; };
+  if (has("x") && has("y") && (has("z") || !has("features"))) return axes_in(frame);
+  if (has("features")) return {"features"};
   throw DataError({frame.metadata().path},
                   "there are no columns x, y and z, and none called features; name the columns "
                   "that place a row with `columns`");
@@ -49,9 +47,22 @@ Frame run(StageContext& context) {
   return std::move(frame);
 }
 
+double working_bytes(const Settings& settings, const Frame& /*pattern*/, double /*edges*/) {
+  return 70 + 8 * static_cast<double>(settings.integer("k"));
+}
+
+GraphPlan graph_plan(const Settings& settings) {
+  constexpr double kEdgesPerNeighbour = 0.6;
+  return {GraphUse::makes, kEdgesPerNeighbour * static_cast<double>(settings.integer("k")),
+          settings.text("weights") != "unit", settings.texts("columns")};
+}
+
 }  // namespace
 
-Stage knn_stage() {
+/// In tiles.cpp.
+extern const Streaming kStreaming;
+
+Stage declare() {
   return {
       .type = "knn",
       .help =
@@ -96,10 +107,11 @@ Stage knn_stage() {
                .words = {"auto", "exact", "approximate"}},
           },
       .graph = GraphUse::makes,
-      .tiling = Tiling::halo,
-      .streaming = &tiled::kKnn,
+      .graph_plan = graph_plan,
+      .working_bytes = working_bytes,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::knn_stage

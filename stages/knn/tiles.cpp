@@ -1,21 +1,17 @@
 // The kNN graph of the whole survey, edge for edge, in the tables that View::link reads. Each edge
-// between two cells is posted to the tiles of both ends, so a tile also learns of the edges that
+// between two cells is sent to the tiles of both ends, so a tile also learns of the edges that
 // enter it from a far outlier.
 
 #include <cloudcut/core/buckets.hpp>
-#include <cloudcut/core/names.hpp>
 #include <cloudcut/graph/edge_weight.hpp>
 #include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
 #include <cloudcut/stages/common/tile_search.hpp>
-
-#include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>
 
-namespace cloudcut::tiled {
+namespace cloudcut::knn_stage {
 namespace {
 
 using namespace tiles;
@@ -42,11 +38,11 @@ struct End {
 };
 
 /// Borders on their way, each as three numbers.
-struct Mail {
+struct Outgoing {
   Buffer<Index> borders;
   Buffer<Index> addresses;
 
-  void post(Slot u, Slot v) {
+  void add(Slot u, Slot v) {
     borders.insert(borders.end(), {u.index, v.tile, v.index, v.index, u.tile, u.index});
     addresses.insert(addresses.end(), {u.tile, v.tile});
   }
@@ -67,7 +63,7 @@ void find(Unit& unit) {
   Buffer<Link> links;
   links.reserve(found.lists.size() * 3 / 5);
   std::vector<Index> starts;
-  Mail mail;
+  Outgoing outgoing;
   for (Index u = 0; u < slots.size(); ++u) {
     if (starts.size() * cell_rows <= slots[u].index)
       starts.resize(slots[u].index / cell_rows + 1, links.size());
@@ -76,7 +72,7 @@ void find(Unit& unit) {
       if ((slots[u].index ^ slots[v].index) < cell_rows) {
         links.push_back({place(u), place(v)});
       } else {
-        mail.post(slots[u], slots[v]);
+        outgoing.add(slots[u], slots[v]);
       }
     }
   }
@@ -84,7 +80,7 @@ void find(Unit& unit) {
   for (const Query& query : found.open) {
     for (const Candidate& other : query.nearest) {
       if (other.is_found() && other.slot.tile != unit.index)
-        mail.post(slots[query.row], other.slot);
+        outgoing.add(slots[query.row], other.slot);
     }
   }
 
@@ -105,9 +101,9 @@ void find(Unit& unit) {
   table.commit();
   unit.summary.set("edges", links.size());
 
-  Frame letters(mail.addresses.size());
-  letters.add("border", Column(std::move(mail.borders), 3));
-  unit.send(letters, mail.addresses, input.layout().tiles);
+  Frame shuffled(outgoing.addresses.size());
+  shuffled.add("border", Column(std::move(outgoing.borders), 3));
+  unit.send(shuffled, outgoing.addresses, input.layout().tiles);
 }
 
 /// Two rows in different tiles that have found each other have both said so.
@@ -115,14 +111,14 @@ void link(Unit& unit) {
   View input = unit.input();
   const std::size_t cell_rows = input.layout().cell_rows;
   const std::size_t cells = input.boxes(unit.index).size();
-  const Frame letters = unit.receive("finding", unit.index);
+  const Frame shuffled = unit.receive("finding", unit.index);
   const std::span numbers =
-      letters.rows() > 0 ? letters.at("border").values<Index>() : std::span<const Index>();
+      shuffled.rows() > 0 ? shuffled.at("border").values<Index>() : std::span<const Index>();
   const Buckets by_cell = sort_into_buckets(
-      letters.rows(), cells, [&](std::size_t i) { return numbers[3 * i] / cell_rows; });
+      shuffled.rows(), cells, [&](std::size_t i) { return numbers[3 * i] / cell_rows; });
 
   Buffer<Border> borders;
-  borders.reserve(letters.rows());
+  borders.reserve(shuffled.rows());
   std::vector<Index> starts = {0};
   Patch neighbours;
   std::vector<Index> neighbour_starts = {0};
@@ -238,22 +234,11 @@ std::vector<Step> steps(const Settings& settings) {
 
 std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
   if (settings.text("metric") != "euclidean") return "only Euclidean neighbours lie close by";
-  return unless_position(settings, "columns");
-}
-
-double working_bytes(const Settings& settings, const Frame& /*pattern*/, double /*edges*/) {
-  return 70 + 8 * static_cast<double>(settings.integer("k"));
+  return position_obstacle(settings, "columns");
 }
 
 }  // namespace
 
-std::string unless_position(const Settings& settings, std::string_view option) {
-  std::string axes;
-  for (const std::string& name : settings.texts(option)) axes += lowercase(name) + ' ';
-  if (axes.empty() || axes == "x y " || axes == "x y z ") return "";
-  return fmt::format("they are cut by position, so `{}` must be x, y or x, y, z", option);
-}
+extern const Streaming kStreaming{.steps = steps, .obstacle = obstacle};
 
-const Streaming kKnn{.steps = steps, .obstacle = obstacle, .working_bytes = working_bytes};
-
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::knn_stage

@@ -1,13 +1,14 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/methods/submodular/graph_problems.hpp>
 #include <cloudcut/stages/common/colour_model.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/mincut/costs.hpp>
 
 #include <fmt/core.h>
 
 #include <cmath>
 
-namespace cloudcut {
+namespace cloudcut::mincut_stage {
 namespace {
 
 /// A model that says 0 or 1 is taken to be wrong this often, so that its costs are finite.
@@ -16,22 +17,13 @@ constexpr double kLeastProbability = 1e-3;
 /// A row that was not observed has no cost, and takes the side of its neighbours.
 template <class Cost>
 Buffer<double> costs_by_row(const Frame& frame, const std::string& name, const Cost& cost_of) {
-  const Column column = frame.numbers({&name, 1});
-  if (column.width() != 1) {
-    throw DataError(
-        {frame.metadata().path},
-        fmt::format("'{}' has {} values per row, and a cost is one", name, column.width()));
-  }
+  const Column column = one_number_a_row(frame, name, "costs");
   const std::span<const double> values = column.values<double>();
   Buffer<double> costs(values.size());
   parallel_for(values.size(), [&](std::size_t row) {
     costs[row] = std::isnan(values[row]) ? 0 : cost_of(values[row], row);
   });
   return costs;
-}
-
-Location place_of(const Frame& frame, const std::string& name, std::size_t row) {
-  return {frame.metadata().path, fmt::format("column '{}', row {}", name, row + 1)};
 }
 
 Buffer<double> finite_costs(const Frame& frame, const std::string& name) {
@@ -54,7 +46,7 @@ Buffer<double> log_odds(const Frame& frame, const std::string& name) {
 Buffer<double> scribble_costs(StageContext& context, const std::string& name,
                               const submodular::Regions& regions) {
   const Frame& frame = context.input();
-  const Location where{frame.metadata().path, fmt::format("column '{}'", name)};
+  const Location where = place_of(frame, name);
   const std::string unmarked = "0";
   const PartialLabels labels(frame, name, {&unmarked, 1});
   // Classes follow the order of their labels, so the object is class 0 if it is marked at all.
@@ -101,4 +93,4 @@ Buffer<double> cut_costs(StageContext& context, const submodular::Regions& regio
                                    : finite_costs(context.input(), name);
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::mincut_stage

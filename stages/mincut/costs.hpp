@@ -5,7 +5,7 @@
 #include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/solvers/methods/submodular/graph_terms.hpp>
 
-namespace cloudcut {
+namespace cloudcut::mincut_stage {
 
 Option evidence_option();
 
@@ -13,4 +13,4 @@ Option evidence_option();
 /// outweighs its edges and its region.
 Buffer<double> cut_costs(StageContext& context, const submodular::Regions& regions);
 
-}  // namespace cloudcut
+}  // namespace cloudcut::mincut_stage

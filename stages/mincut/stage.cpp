@@ -1,12 +1,12 @@
 #include <cloudcut/solvers/methods/pdhg/min_cut.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/pdhg_options.hpp>
 #include <cloudcut/stages/common/regions.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
 #include <cloudcut/stages/common/where.hpp>
 #include <cloudcut/stages/mincut/costs.hpp>
 
-namespace cloudcut {
+namespace cloudcut::mincut_stage {
 namespace {
 
 CutResult solve(StageContext& context, const Graph& graph, const CutProblem& problem,
@@ -20,9 +20,7 @@ CutResult solve(StageContext& context, const Graph& graph, const CutProblem& pro
   CutResult result =
       reflects ? submodular::min_cut(graph, problem, regions, reflection_stopping(context))
                : maxflow::solve(graph, problem, {.monitor = context.monitor});
-  const auto [objective, gap, iterations, converged] = result.certificate;
-  report_solver(context, {reflects ? "reflection" : "maxflow", problem.strength, objective, gap,
-                          iterations, converged});
+  report_solver(context, reflects ? "reflection" : "maxflow", problem.strength, result.certificate);
   return result;
 }
 
@@ -52,9 +50,28 @@ Frame run(StageContext& context) {
   return std::move(frame);
 }
 
+std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
+  if (settings.text("evidence") == "scribbles") return "its colour model learns from all scribbles";
+  return regions_obstacle(settings);
+}
+
+double working_bytes(const Settings& settings, const Frame& /*pattern*/, double edges) {
+  const bool is_flow = settings.text("solver") == "auto" || settings.text("solver") == "maxflow";
+  const double per_edge = is_flow ? 36 : settings.text("preconditioner") == "auto" ? 55 : 95;
+  return 50 + per_edge * edges;
+}
+
+Section section(const Settings& settings, const Frame& /*before*/, const Frame& /*after*/) {
+  constexpr Decoding kByEvidence[] = {Decoding::negative, Decoding::likeliest, Decoding::scribbles};
+  return {labels_layer(settings.text("output")),
+          labels_layer(settings.text("column"), kByEvidence[settings.choice<int>("evidence")])};
+}
+
+constexpr Streaming kStreaming{.obstacle = obstacle, .keys = kSolverKeyRules};
+
 }  // namespace
 
-Stage mincut_stage() {
+Stage declare() {
   return {
       .type = "mincut",
       .help =
@@ -99,10 +116,12 @@ Stage mincut_stage() {
           },
       .graph = GraphUse::needs,
       .tiling = Tiling::halo,
-      .streaming = &tiled::kMincut,
+      .working_bytes = working_bytes,
+      .section = section,
       .check = check,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::mincut_stage

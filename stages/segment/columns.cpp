@@ -2,14 +2,14 @@
 #include <cloudcut/solvers/geometry/shape.hpp>
 #include <cloudcut/solvers/problems/segment/segment.hpp>
 #include <cloudcut/stages/common/colour_model.hpp>
-#include <cloudcut/stages/common/shape_columns.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/segment/columns.hpp>
 
 #include <fmt/format.h>
 
 #include <cmath>
 
-namespace cloudcut {
+namespace cloudcut::segment_stage {
 namespace {
 
 /// Shape measures lie between 0 and 1 in every cloud, so one strength serves all tiles and files.
@@ -104,6 +104,10 @@ SegmentColumns segment_columns(StageContext& context) {
   return {std::move(columns), std::move(weighted), shapes};
 }
 
+std::string level_name(const std::string& output, std::size_t level) {
+  return level == 0 ? output : fmt::format("{}_{}", output, level + 1);
+}
+
 double default_strength(const SegmentColumns& columns, const Graph& graph) {
   if (columns.are_shapes) return kShapeStrength;
   const double weight = parallel_sum(graph.edge_count(), [&](auto e) { return graph.weight(e); });
@@ -112,4 +116,4 @@ double default_strength(const SegmentColumns& columns, const Graph& graph) {
   return kVariancesPerRow * total_variance(columns.weighted) / degree;
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::segment_stage

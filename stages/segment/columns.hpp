@@ -4,7 +4,7 @@
 
 #include <cloudcut/pipeline/config/stage.hpp>
 
-namespace cloudcut {
+namespace cloudcut::segment_stage {
 
 struct SegmentColumns {
   /// As the input has them, or as computed from its positions.
@@ -18,7 +18,10 @@ struct SegmentColumns {
 /// Follows the options `columns` and `column_weights`.
 SegmentColumns segment_columns(StageContext& context);
 
+/// The column for a level, from 0.
+std::string level_name(const std::string& output, std::size_t level);
+
 /// The strength for a user who gave none.
 double default_strength(const SegmentColumns& columns, const Graph& graph);
 
-}  // namespace cloudcut
+}  // namespace cloudcut::segment_stage

@@ -1,7 +1,7 @@
 #include <cloudcut/graph/disjoint_sets.hpp>
 #include <cloudcut/stages/segment/joining.hpp>
 
-namespace cloudcut::tiled {
+namespace cloudcut::segment_stage {
 
 std::vector<Absorbed> join_fragments(std::span<const Contact> contacts, std::size_t min_size,
                                      std::vector<bool>& are_joined) {
@@ -44,4 +44,4 @@ std::vector<Absorbed> join_fragments(std::span<const Contact> contacts, std::siz
   return absorbed;
 }
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::segment_stage

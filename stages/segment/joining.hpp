@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-namespace cloudcut::tiled {
+namespace cloudcut::segment_stage {
 
 /// The fragments of one level are numbered through all tiles in turn.
 struct Fragment {
@@ -38,4 +38,4 @@ struct Absorbed {
 std::vector<Absorbed> join_fragments(std::span<const Contact> contacts, std::size_t min_size,
                                      std::vector<bool>& are_joined);
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::segment_stage

@@ -2,8 +2,8 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/solvers/problems/segment/segment.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
 #include <cloudcut/stages/segment/columns.hpp>
 #include <cloudcut/stages/segment/tables.hpp>
 
@@ -11,7 +11,7 @@
 
 #include <algorithm>
 
-namespace cloudcut {
+namespace cloudcut::segment_stage {
 namespace {
 
 void check(const Settings& settings) {
@@ -43,19 +43,13 @@ std::vector<Segmentation> solve(StageContext& context, const SegmentColumns& inp
                            static_cast<std::size_t>(context.settings.integer("min_size"))},
                           {context.monitor});
   } catch (const DataError& error) {
-    throw DataError({frame.metadata().path,
-                     fmt::format("column '{}', {}", fmt::join(input.columns.names(), "', '"),
-                                 error.location().place)},
-                    error.cause());
+    throw in_columns(error, frame, input.columns.names());
   }
 }
 
 void report(StageContext& context, std::span<const Segmentation> levels,
             const std::vector<double>& strengths) {
-  const Certificate& first = levels[0].certificate;
-  report_solver(
-      context,
-      {"cut_pursuit", strengths[0], first.objective, {}, first.iterations, first.converged});
+  report_solver(context, "cut_pursuit", strengths[0], levels[0].certificate);
   context.summary.set("components", levels[0].count);
   if (levels.size() == 1) return;
   std::vector<double> objectives;
@@ -106,15 +100,29 @@ Frame run(StageContext& context) {
   for (std::size_t l = 0; l < levels.size(); ++l) {
     // kNoIndex becomes -1.
     Buffer<std::int32_t> labels(levels[l].segment_of.begin(), levels[l].segment_of.end());
-    frame.assign(l == 0 ? output : fmt::format("{}_{}", output, l + 1), Column(std::move(labels)));
+    frame.assign(level_name(output, l), Column(std::move(labels)));
   }
   write_tables(context, levels, input.columns);
   return std::move(frame);
 }
 
+double working_bytes(const Settings& settings, const Frame& pattern, double edges) {
+  const double width = settings.has("columns") ? width_of(pattern, settings.texts("columns")) : 8;
+  return 100 + 16 * width + 45 * edges;
+}
+
+Section section(const Settings& settings, const Frame& /*before*/, const Frame& /*after*/) {
+  Section shown{labels_layer(settings.text("output"))};
+  if (settings.has("columns")) shown.before = values_layer(settings.texts("columns"));
+  return shown;
+}
+
 }  // namespace
 
-Stage segment_stage() {
+/// In tiles.cpp.
+extern const Streaming kStreaming;
+
+Stage declare() {
   return {
       .type = "segment",
       .help =
@@ -158,11 +166,12 @@ Stage segment_stage() {
                        "neighbour and weight. By default none."},
           },
       .graph = GraphUse::needs,
-      .tiling = Tiling::halo_and_statistics,
-      .streaming = &tiled::kSegment,
+      .working_bytes = working_bytes,
+      .section = section,
       .check = check,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::segment_stage

@@ -1,10 +1,12 @@
 #include <cloudcut/core/aggregate.hpp>
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/solvers/methods/cut_pursuit/partition.hpp>
-#include <cloudcut/solvers/problems/segment/layer.hpp>
 #include <cloudcut/stages/segment/tables.hpp>
 
-namespace cloudcut {
+#include <algorithm>
+#include <numeric>
+
+namespace cloudcut::segment_stage {
 namespace {
 
 using Integers = Buffer<std::int32_t>;
@@ -54,7 +56,8 @@ Frame adjacency_table(std::span<const Segmentation> levels, const Graph& graph) 
     Integers lower(reduced.edge_count());
     Integers higher(lower.size());
     Buffer<double> weights(lower.size());
-    Buffer<Index> order = segment::each_alone(lower.size());
+    Buffer<Index> order(lower.size());
+    std::iota(order.begin(), order.end(), 0);
     const std::span<const Edge> edges = reduced.edges();
     std::ranges::sort(order, {}, [&](Index e) { return std::pair(edges[e].u, edges[e].v); });
     for (std::size_t i = 0; i < order.size(); ++i) {
@@ -70,4 +73,4 @@ Frame adjacency_table(std::span<const Segmentation> levels, const Graph& graph) 
   return concatenate(std::move(tables));
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::segment_stage

@@ -5,7 +5,7 @@
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/solvers/problems/segment/segment.hpp>
 
-namespace cloudcut {
+namespace cloudcut::segment_stage {
 
 /// A row for each segment of each level: level, segment, parent (-1 in the last level), size, and
 /// the mean of each column of `measured`.
@@ -15,4 +15,4 @@ Frame segment_table(std::span<const Segmentation> levels, const Frame& measured)
 /// and the weight of the edges between them.
 Frame adjacency_table(std::span<const Segmentation> levels, const Graph& graph);
 
-}  // namespace cloudcut
+}  // namespace cloudcut::segment_stage

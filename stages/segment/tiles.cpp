@@ -2,7 +2,7 @@
 // end of an edge then compare what they saw, and one unit joins the fragments and numbers them.
 
 #include <cloudcut/graph/components.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 #include <cloudcut/stages/segment/columns.hpp>
 #include <cloudcut/stages/segment/joining.hpp>
@@ -11,12 +11,10 @@
 
 #include <set>
 
-namespace cloudcut::tiled {
+namespace cloudcut::segment_stage {
 namespace {
 
 using namespace tiles;
-
-constexpr std::size_t kRings = 2;
 
 // One end of an edge between tiles is a row of numbers: the edge, as the slot in the lower tile and
 // the tile and slot in the higher; the end's tile; and for each level its fragment there, the rows
@@ -29,10 +27,6 @@ std::size_t level_count(const Settings& settings) {
 }
 
 std::size_t end_width(const Settings& settings) { return 1 + kLevelFields * level_count(settings); }
-
-std::string level_name(const std::string& output, std::size_t level) {
-  return level == 0 ? output : fmt::format("{}_{}", output, level + 1);
-}
 
 /// The default columns of a cloud have one strength everywhere.
 void choose(Unit& unit) {
@@ -79,7 +73,7 @@ Level fragments_of(const Column& segments, const Graph& graph, Rows core) {
   return level;
 }
 
-void post_ends(const Unit& unit, const Region& region, std::span<const Level> levels) {
+void send_ends(const Unit& unit, const Region& region, std::span<const Level> levels) {
   Buffer<Index> ends;
   std::vector<Index> addresses;
   const std::size_t first = region.rows_of(unit.index).begin;
@@ -99,9 +93,9 @@ void post_ends(const Unit& unit, const Region& region, std::span<const Level> le
       ends.insert(ends.end(), {fragment, level.sizes[fragment], labels[u] == labels[v] ? 1U : 0U});
     }
   }
-  Frame letters(addresses.size());
-  letters.add("end", Column(std::move(ends), kEdgeFields + end_width(unit.settings)));
-  unit.send(letters, addresses, unit.scratch.layout().tiles);
+  Frame shuffled(addresses.size());
+  shuffled.add("end", Column(std::move(ends), kEdgeFields + end_width(unit.settings)));
+  unit.send(shuffled, addresses, unit.scratch.layout().tiles);
 }
 
 void solve(Unit& unit) {
@@ -112,13 +106,13 @@ void solve(Unit& unit) {
   Region region;
   TableWriter table(unit.path("fragments", unit.index));
   if (input.tiles()[unit.index].rows > 0) {
-    region = input.load(input.with_halo(unit.index, kRings));
+    region = input.load(input.with_halo(unit.index));
     input.link(region);
     Settings settings = unit.settings;
     settings.replace("strength", unit.notes_of("choosing").at("strength"));
     settings.replace("output", kIdColumn);
     const Pass pass = unit.run({region.frame}, settings);
-    keep_solver_keys(unit, pass.summary);
+    unit.keep_keys_despite_halo(pass.summary);
     for (std::size_t l = 0; l < count; ++l) {
       levels.push_back(fragments_of(pass.frame.at(level_name(settings.text("output"), l)),
                                     *region.frame.graph(), region.rows_of(unit.index)));
@@ -128,15 +122,15 @@ void solve(Unit& unit) {
   }
   table.commit();
   unit.notes.set("fragments", counts);
-  post_ends(unit, region, levels);
+  send_ends(unit, region, levels);
 }
 
 /// Lists the two ends of each edge side by side, and each such pair once.
 void pair(Unit& unit) {
-  const Frame letters = unit.receive("solving", unit.index);
+  const Frame shuffled = unit.receive("solving", unit.index);
   std::vector<std::span<const Index>> ends;
-  for (std::size_t i = 0; i < letters.rows(); ++i) {
-    const Column& column = letters.columns()[0].column;
+  for (std::size_t i = 0; i < shuffled.rows(); ++i) {
+    const Column& column = shuffled.columns()[0].column;
     ends.push_back(column.values<Index>().subspan(i * column.width(), column.width()));
   }
   std::ranges::sort(ends, std::ranges::lexicographical_compare);
@@ -247,16 +241,8 @@ std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
              : "";
 }
 
-double working_bytes(const Settings& settings, const Frame& pattern, double edges) {
-  double width = settings.has("columns") ? 0 : 8;
-  for (const std::string& name : settings.texts("columns")) {
-    width += pattern.find(name) != nullptr ? static_cast<double>(pattern.at(name).width()) : 1;
-  }
-  return 100 + 16 * width + 45 * edges;
-}
-
 }  // namespace
 
-const Streaming kSegment{.steps = steps, .obstacle = obstacle, .working_bytes = working_bytes};
+extern const Streaming kStreaming{.steps = steps, .obstacle = obstacle, .keys = kSolverKeyRules};
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::segment_stage

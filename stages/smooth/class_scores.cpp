@@ -9,7 +9,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace cloudcut {
+namespace cloudcut::smooth_stage {
 namespace {
 
 /// A probability may stray this far from [0, 1] by rounding.
@@ -178,4 +178,4 @@ Buffer<std::int32_t> ClassScores::classes_in(const Frame& frame, const std::stri
   return labels;
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::smooth_stage

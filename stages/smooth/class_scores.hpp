@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace cloudcut {
+namespace cloudcut::smooth_stage {
 
 /// What a classifier said of each row, whether as a score for each class, as one probability or as
 /// a hard label. Classes are numbered from 0.
@@ -49,4 +49,4 @@ class ClassScores {
   Buffer<double> shares_;
 };
 
-}  // namespace cloudcut
+}  // namespace cloudcut::smooth_stage

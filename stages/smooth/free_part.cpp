@@ -1,6 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/subgraph.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/smooth/free_part.hpp>
 
 #include <fmt/core.h>
@@ -8,17 +9,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace cloudcut {
-namespace {
-
-Column one_number_a_row(const Frame& frame, const std::string& name) {
-  Column numbers = frame.numbers({&name, 1});
-  if (numbers.width() == 1) return numbers;
-  throw DataError({frame.metadata().path, fmt::format("column '{}'", name)},
-                  fmt::format("it must hold one number a row, not {}", numbers.width()));
-}
-
-}  // namespace
+namespace cloudcut::smooth_stage {
 
 FreePart::FreePart(const Frame& frame, const ClassScores& scores, const Settings& settings)
     : whole_(*frame.graph()),
@@ -36,7 +27,7 @@ FreePart::FreePart(const Frame& frame, const ClassScores& scores, const Settings
     if (!is_frozen(scores.codes()[k])) classes_.push_back(static_cast<std::int32_t>(k));
   }
   if (!frozen.empty() && frame.find(settings.text("output")) != nullptr) {
-    const Column existing = one_number_a_row(frame, settings.text("output"));
+    const Column existing = one_number_a_row(frame, settings.text("output"), "labels");
     std::ranges::transform(existing.values<double>(), untouchable_.begin(), is_frozen);
   }
   for (const Index row : whole_.layout().outside) untouchable_[row] = 1;
@@ -64,14 +55,14 @@ void FreePart::gather_scores() {
 
 void FreePart::gather_masses(const Frame& frame, const Settings& settings) {
   const std::string name = settings.text("row_weights");
-  const Column column = name.empty() ? Column(Buffer<double>()) : one_number_a_row(frame, name);
+  const Column column = one_number_a_row(frame, name, "row weights");
   const std::span confidence = column.values<double>();
   masses_.resize(rows_.size());
   parallel_for(rows_.size(), [&](std::size_t v) {
     const double mass = confidence.empty() ? 1 : confidence[rows_[v]];
     if (mass < 0 || std::isinf(mass)) {
       throw DataError(
-          {frame.metadata().path, fmt::format("column '{}', row {}", name, rows_[v] + 1)},
+          place_of(frame, name, rows_[v]),
           fmt::format("the row weight {} is {}", mass, mass < 0 ? "negative" : "infinite"));
     }
     masses_[v] = std::isnan(mass) || scores_.best()[rows_[v]] < 0 ? 0 : mass;
@@ -123,4 +114,4 @@ Buffer<double> FreePart::probabilities(std::span<const double> values) const {
   return all;
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::smooth_stage

@@ -7,7 +7,7 @@
 
 #include <optional>
 
-namespace cloudcut {
+namespace cloudcut::smooth_stage {
 
 /// The problem that `smooth` solves: the classes that are not frozen, on the rows that are in none
 /// of the frozen ones. An edge to a frozen row would cost the same whatever its other end chose.
@@ -47,4 +47,4 @@ class FreePart {
   Buffer<double> masses_;
 };
 
-}  // namespace cloudcut
+}  // namespace cloudcut::smooth_stage

@@ -1,153 +1,16 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/core/parallel.hpp>
-#include <cloudcut/pipeline/config/stage.hpp>
-#include <cloudcut/solvers/problems/smooth/solve.hpp>
-#include <cloudcut/solvers/problems/smooth/strength.hpp>
-#include <cloudcut/stages/common/solver_keys.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/solvers/problems/smooth/problem.hpp>
+#include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/where.hpp>
-#include <cloudcut/stages/smooth/free_part.hpp>
+#include <cloudcut/stages/smooth/labels.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
-namespace cloudcut {
+namespace cloudcut::smooth_stage {
 namespace {
-
-ClassScores read_scores(StageContext& context) {
-  const Settings& settings = context.settings;
-  const std::vector<double> codes = settings.numbers("classes");
-  ClassScores scores(context.input(), settings.texts("column"), {codes.begin(), codes.end()});
-  if (scores.form() != ClassScores::Form::labels && codes.empty()) {
-    context.monitor.note(fmt::format(
-        "numbered the classes 0 to {}; `classes` gives them your codes", scores.classes() - 1));
-  }
-  if (const auto unobserved = std::ranges::count(scores.best(), -1); unobserved > 0) {
-    const bool is_all = std::cmp_equal(unobserved, scores.best().size());
-    context.monitor.warn(fmt::format(
-        "{} of {} rows have no label, or scores that are NaN or all zero; {}", unobserved,
-        scores.best().size(), is_all ? "nothing changes" : "they follow their neighbours"));
-  } else if (scores.classes() == 1 && !scores.best().empty()) {
-    context.monitor.warn(
-        fmt::format("all rows are of class {}, so nothing changes", scores.name_of(0)));
-  }
-  return scores;
-}
-
-/// Also rejects a number of names that does not suit the scores.
-std::size_t values_per_probability_column(const Settings& settings, const ClassScores& scores) {
-  const std::size_t names = settings.texts("probabilities").size();
-  if (names > 1 && names != scores.classes()) {
-    throw DataError(
-        fmt::format("`probabilities` names {} columns; name one, or one for each of "
-                    "the {} classes",
-                    names, scores.classes()));
-  }
-  return names > 1 || scores.form() == ClassScores::Form::probability ? 1 : scores.classes();
-}
-
-double automatic_strength(StageContext& context, const ClassScores& scores, const FreePart& part) {
-  const Frame& frame = context.input();
-  const std::string name = context.settings.text("truth");
-  if (frame.find(name) == nullptr) {
-    throw DataError({frame.metadata().path},
-                    fmt::format("`strength: auto` needs the true class of some rows, and there is "
-                                "no column '{}'; name one with `truth`, or give a strength",
-                                name));
-  }
-  const Buffer<std::int32_t> truth = part.restrict(scores.classes_in(frame, name));
-  const auto known = std::ranges::count_if(truth, [](std::int32_t label) { return label >= 0; });
-  if (known == 0) {
-    throw DataError({frame.metadata().path, fmt::format("column '{}'", name)},
-                    "no row holds one of the classes, so `strength: auto` has nothing to go by");
-  }
-  const smooth::StrengthChoice choice =
-      smooth::choose_strength(part.graph(), part.problem(0), truth, context.monitor);
-  context.monitor.note(fmt::format(
-      "chose strength {:.3g}, which takes the accuracy on {} rows from {:.1f}% to {:.1f}%",
-      choice.strength, known, 100 * choice.accuracy_before, 100 * choice.accuracy));
-  return choice.strength;
-}
-
-/// Such a class is either mostly noise, or truly lies scattered among others. Only the user knows.
-void note_shrunken_classes(const Monitor& monitor, const ClassScores& scores,
-                           std::span<const std::int32_t> labels) {
-  std::vector<std::size_t> rows(scores.classes());
-  std::vector<std::size_t> lost(scores.classes());
-  for (std::size_t row = 0; row < labels.size(); ++row) {
-    const std::int32_t before = scores.best()[row];
-    if (before < 0) continue;
-    ++rows[before];
-    lost[before] += labels[row] != before ? 1 : 0;
-  }
-  std::vector<std::string> shrunken;
-  for (std::int32_t k = 0; k < std::ssize(rows); ++k) {
-    if (2 * lost[k] <= rows[k]) continue;
-    shrunken.push_back(fmt::format("{} ({} of {})", scores.name_of(k), lost[k], rows[k]));
-  }
-  if (shrunken.empty()) return;
-  monitor.note(fmt::format("most rows left class {}; `frozen` or `where` keeps a class as it is",
-                           fmt::join(shrunken, ", ")));
-}
-
-void report_changes(StageContext& context, const ClassScores& scores,
-                    std::span<const std::int32_t> labels) {
-  std::map<std::pair<std::int32_t, std::int32_t>, std::size_t> counts;
-  std::size_t changed = 0;
-  for (std::size_t row = 0; row < labels.size(); ++row) {
-    if (labels[row] == scores.best()[row]) continue;
-    ++counts[{scores.best()[row], labels[row]}];
-    ++changed;
-  }
-  NamedNumbers changes;
-  for (const auto& [pair, count] : counts) {
-    changes.emplace_back(scores.name_of(pair.first) + "->" + scores.name_of(pair.second), count);
-  }
-  std::ranges::stable_sort(changes, std::greater(), &NamedNumbers::value_type::second);
-  context.summary.set("changed", changed);
-  context.summary.set("changes", std::move(changes));
-}
-
-void write_labels(StageContext& context, const ClassScores& scores, const FreePart& part,
-                  const Where& where, Buffer<std::int32_t> labels) {
-  Frame& frame = context.input();
-  Mask written(frame.rows());
-  parallel_for(frame.rows(), [&](std::size_t row) {
-    if (!where.selects(row)) labels[row] = scores.best()[row];
-    written[row] = where.selects(row) && labels[row] >= 0 && !part.is_untouchable(row) ? 1 : 0;
-  });
-  report_changes(context, scores, labels);
-  note_shrunken_classes(context.monitor, scores, labels);
-  const std::string name = context.settings.text("output");
-  const Column result = scores.to_column(std::move(labels));
-  if (frame.find(name) == nullptr || std::ranges::count(written, 0) == 0) {
-    return frame.assign(name, result);
-  }
-  Where(std::move(written)).assign(frame, name, result);
-}
-
-/// Each column takes `width` classes, and the last takes the last.
-void write_probabilities(StageContext& context, const ClassScores& scores, const Where& where,
-                         std::span<const double> values, std::size_t width) {
-  Frame& frame = context.input();
-  const std::vector<std::string> names = context.settings.texts("probabilities");
-  std::size_t first = scores.classes() - names.size() * width;
-  for (const std::string& name : names) {
-    Buffer<double> part(frame.rows() * width);
-    parallel_for(frame.rows(), [&](std::size_t row) {
-      const bool stays = !where.selects(row);
-      const double* from = &(stays ? scores.shares() : values)[row * scores.classes() + first];
-      std::copy_n(from, width, &part[row * width]);
-      if (stays && scores.best()[row] < 0) std::fill_n(&part[row * width], width, std::nan(""));
-    });
-    const Column result(std::move(part), width);
-    where.assign(frame, name, result, result);
-    first += width;
-  }
-}
 
 void check(const Settings& settings) {
   check_where(settings);
@@ -167,37 +30,33 @@ void check(const Settings& settings) {
   }
 }
 
-Frame run(StageContext& context) {
-  const Settings& settings = context.settings;
-  const Where where(context);
-  const ClassScores scores = read_scores(context);
-  const std::size_t width = values_per_probability_column(settings, scores);
-  const FreePart part(context.input(), scores, settings);
+Frame run(StageContext& context) { return smooth_labels(context, {0, context.input().rows()}); }
 
-  const std::optional<double> given = settings.optional_number("strength");
-  const double strength = given ? *given : automatic_strength(context, scores, part);
-  const auto solver = settings.choice<smooth::Solver>("solver");
-  const smooth::Result solution =
-      smooth::solve(part.graph(), part.problem(strength),
-                    {.solver = solver,
-                     .tolerance = settings.number("tolerance"),
-                     .max_iterations = static_cast<std::size_t>(settings.integer("max_iterations")),
-                     .balance = settings.flag("balance"),
-                     .monitor = context.monitor});
-  const Certificate& proof = solution.certificate;
-  report_solver(context, {solver == smooth::Solver::automatic ? "pdhg" : settings.text("solver"),
-                          strength, proof.objective, proof.gap, proof.iterations, proof.converged});
-
-  write_labels(context, scores, part, where, part.labels(solution.values));
-  if (settings.has("probabilities")) {
-    write_probabilities(context, scores, where, part.probabilities(solution.values), width);
+double working_bytes(const Settings& settings, const Frame& pattern, double edges) {
+  // For labels, whose classes are not known before they are read.
+  constexpr double kUsualClasses = 8;
+  double classes = width_of(pattern, settings.texts("column"));
+  if (classes == 1) {
+    classes = settings.has("classes") ? static_cast<double>(settings.numbers("classes").size())
+                                      : kUsualClasses;
   }
-  return std::move(context.input());
+  const bool is_pdhg = settings.text("solver") == "auto" || settings.text("solver") == "pdhg";
+  return 100 + 30 * edges + classes * (50 + (is_pdhg ? 8 : 18) * edges);
+}
+
+Section section(const Settings& settings, const Frame& /*before*/, const Frame& /*after*/) {
+  const std::vector<std::string> columns = settings.texts("column");
+  const std::string name = columns[0] + (columns.size() > 1 ? " to " + columns.back() : "");
+  return {labels_layer(settings.text("output")),
+          Layer{name, Meaning::labels, columns, Decoding::likeliest, settings.numbers("classes")}};
 }
 
 }  // namespace
 
-Stage smooth_stage() {
+/// In tiles.cpp.
+extern const Streaming kStreaming;
+
+Stage declare() {
   constexpr Range kCodes = between(0, std::numeric_limits<std::int32_t>::max());
   return {
       .type = "smooth",
@@ -281,11 +140,12 @@ Stage smooth_stage() {
                .range = at_least(1)},
           },
       .graph = GraphUse::needs,
-      .tiling = Tiling::halo,
-      .streaming = &tiled::kSmooth,
+      .working_bytes = working_bytes,
+      .section = section,
       .check = check,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::smooth_stage

@@ -1,21 +1,16 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/solvers/problems/smooth/problem.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
+#include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
-#include <cloudcut/stages/common/where.hpp>
-#include <cloudcut/stages/smooth/class_scores.hpp>
+#include <cloudcut/stages/smooth/labels.hpp>
 
 #include <cmath>
 #include <set>
 
-namespace cloudcut::tiled {
+namespace cloudcut::smooth_stage {
 namespace {
 
 using namespace tiles;
-
-constexpr std::size_t kRings = 2;
-/// For labels whose classes are not known before they are read.
-constexpr double kUsualClasses = 8;
 
 /// A row for each label in a column of one value a row, and one for all that are not whole.
 Frame one_of_each(const Frame& frame, const Settings& settings) {
@@ -77,34 +72,22 @@ void choose(Unit& unit) {
   }
 }
 
-/// The stage's own count takes in the halo.
-std::size_t count_changed(const Unit& unit, const Frame& before, const Frame& after, Rows core) {
-  const std::vector<double> codes = unit.settings.numbers("classes");
-  const ClassScores scores(before, unit.settings.texts("column"), {codes.begin(), codes.end()});
-  const Buffer<std::int32_t> labels = scores.classes_in(after, unit.settings.text("output"));
-  StageContext context{unit.settings, {before}};
-  const Where where(context);
-  std::size_t changed = 0;
-  for (std::size_t row = core.begin; row < core.end; ++row) {
-    changed += where.selects(row) && labels[row] >= 0 && labels[row] != scores.best()[row] ? 1 : 0;
-  }
-  return changed;
-}
-
 void solve(Unit& unit) {
   View input = unit.input();
   if (input.tiles()[unit.index].rows == 0) return unit.store(input, Frame(), {});
-  Region region = input.load(input.with_halo(unit.index, kRings));
+  Region region = input.load(input.with_halo(unit.index));
   input.link(region);
   region.frame = with_all_classes(unit, region.frame);
   Settings settings = unit.settings;
   settings.replace("strength", unit.notes_of("choosing").at("strength"));
-  const Pass pass = unit.run({region.frame}, settings);
-
   const Rows core = region.rows_of(unit.index);
-  keep_solver_keys(unit, pass.summary);
-  unit.summary.set("changed", count_changed(unit, region.frame, pass.frame, core));
-  unit.store(input, changes(region.frame, pass.frame, core), region.slots_of(unit.index));
+  StageContext context{settings, {region.frame}, unit.monitor};
+  const Frame smoothed = smooth_labels(context, core);
+  unit.keep_keys_despite_halo(context.summary);
+  for (const char* count : {"selected", "changed", "changes"}) {
+    if (const Value* value = context.summary.find(count)) unit.summary.set(count, *value);
+  }
+  unit.store(input, changes(region.frame, smoothed, core), region.slots_of(unit.index));
 }
 
 std::vector<Step> steps(const Settings& /*settings*/) {
@@ -113,21 +96,8 @@ std::vector<Step> steps(const Settings& /*settings*/) {
           {"solving", Over::tiles, solve, Leaves::rows}};
 }
 
-double working_bytes(const Settings& settings, const Frame& pattern, double edges) {
-  double classes = 0;
-  for (const std::string& name : settings.texts("column")) {
-    classes += pattern.find(name) != nullptr ? static_cast<double>(pattern.at(name).width()) : 1;
-  }
-  if (classes == 1) {
-    classes = settings.has("classes") ? static_cast<double>(settings.numbers("classes").size())
-                                      : kUsualClasses;
-  }
-  const bool is_pdhg = settings.text("solver") == "auto" || settings.text("solver") == "pdhg";
-  return 100 + 30 * edges + classes * (50 + (is_pdhg ? 8 : 18) * edges);
-}
-
 }  // namespace
 
-const Streaming kSmooth{.steps = steps, .working_bytes = working_bytes};
+extern const Streaming kStreaming{.steps = steps, .keys = kSolverKeyRules};
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::smooth_stage

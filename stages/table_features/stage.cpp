@@ -8,7 +8,7 @@
 
 #include <cmath>
 
-namespace cloudcut {
+namespace cloudcut::table_features_stage {
 namespace {
 
 enum class Scale { automatic, always, never };
@@ -91,7 +91,7 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage table_features_stage() {
+Stage declare() {
   return {
       .type = "table_features",
       .help =
@@ -128,4 +128,4 @@ Stage table_features_stage() {
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::table_features_stage

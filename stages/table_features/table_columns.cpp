@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace cloudcut {
+namespace cloudcut::table_features_stage {
 namespace {
 
 /// Features of one unit, such as pixels or the lengths of a flower's parts, differ by less.
@@ -165,4 +165,4 @@ bool units_differ(const Features& features, std::span<const std::int32_t> classe
   return widest > kRangeRatio * narrowest;
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::table_features_stage

@@ -5,7 +5,7 @@
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/solvers/learning/features.hpp>
 
-namespace cloudcut {
+namespace cloudcut::table_features_stage {
 
 struct ColumnChoice {
   std::vector<std::string> taken;
@@ -21,4 +21,4 @@ ColumnChoice choose_features(const Frame& frame, const std::string& labels);
 /// neighbours of their own class more often the other way. `classes` may be empty; -1 is unknown.
 bool units_differ(const Features& features, std::span<const std::int32_t> classes);
 
-}  // namespace cloudcut
+}  // namespace cloudcut::table_features_stage

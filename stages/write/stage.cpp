@@ -1,9 +1,8 @@
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
 
-namespace cloudcut {
+namespace cloudcut::write_stage {
 namespace {
 
 WriteOptions write_options(const Settings& settings) {
@@ -32,7 +31,10 @@ Frame run(StageContext& context) {
 
 }  // namespace
 
-Stage write_stage() {
+/// In tiles.cpp.
+extern const Streaming kStreaming;
+
+Stage declare() {
   return {
       .type = "write",
       .help = "Writes every column to a file. The file appears whole or not at all.",
@@ -71,11 +73,10 @@ Stage write_stage() {
                .help = "The one to four columns that a PNG shows. One column of labels makes a "
                        "palette image. By default the colours, else `intensity`, else `label`."},
           },
-      .tiling = Tiling::nothing,
-      .streaming = &tiled::kWrite,
       .check = check,
       .run = run,
+      .streaming = &kStreaming,
   };
 }
 
-}  // namespace cloudcut
+}  // namespace cloudcut::write_stage

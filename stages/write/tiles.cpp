@@ -7,9 +7,8 @@
 #include <cloudcut/io/las/piecewise.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
-#include <cloudcut/stages/common/streamings.hpp>
 
-namespace cloudcut::tiled {
+namespace cloudcut::write_stage {
 namespace {
 
 using namespace tiles;
@@ -20,7 +19,7 @@ std::string format_of(const Settings& settings, const std::string& path) {
 
 bool is_las(const std::string& format) { return format == "las" || format == "laz"; }
 
-/// Posts what the stages have changed to the pieces that the rows came from.
+/// Sends what the stages have changed to the ranges that the rows came from.
 void collect(Unit& unit) {
   View input = unit.input();
   std::vector<std::string> changed;
@@ -34,14 +33,14 @@ void collect(Unit& unit) {
   for (const std::string& name : changed) {
     if (results.rows() > 0) results.add(name, tile.frame.at(name));
   }
-  const std::vector<Piece>& pieces = input.layout().pieces;
+  const std::vector<FileRange>& ranges = input.layout().ranges;
   Buffer<RowId> ids = input.ids(tile);
   Buffer<Index> addresses(ids.size());
   std::ranges::transform(ids, addresses.begin(), [&](RowId id) {
-    return std::ranges::upper_bound(pieces, id, {}, &Piece::first) - pieces.begin() - 1;
+    return std::ranges::upper_bound(ranges, id, {}, &FileRange::first) - ranges.begin() - 1;
   });
   results.add(std::string(kIdColumn), Column(std::move(ids)));
-  unit.send(results, addresses, pieces.size());
+  unit.send(results, addresses, ranges.size());
 }
 
 /// The source's columns that a stage has removed.
@@ -62,16 +61,16 @@ class Output {
   explicit Output(Unit& unit)
       : unit_(unit),
         scratch_(unit.scratch),
-        pieces_(unit.scratch.layout().pieces),
+        ranges_(unit.scratch.layout().ranges),
         removed_(removed_columns(unit)) {
-    for (std::size_t i = 0; i < pieces_.size(); ++i) {
-      if (scratch_.has_output_per_file && pieces_[i].file != unit.index) continue;
-      if (pieces_[i].rows.begin == 0) files_.push_back({i, i});
+    for (std::size_t i = 0; i < ranges_.size(); ++i) {
+      if (scratch_.has_output_per_file && ranges_[i].file != unit.index) continue;
+      if (ranges_[i].rows.begin == 0) files_.push_back({i, i});
       ++files_.back().end;
     }
   }
 
-  bool is_one_piece() const { return files_.size() == 1 && files_[0].size() == 1; }
+  bool is_one_range() const { return files_.size() == 1 && files_[0].size() == 1; }
   bool is_joined() const { return files_.size() > 1; }
 
   void check_gps_times() const {
@@ -87,13 +86,13 @@ class Output {
     return concatenate(std::move(frames));
   }
 
-  void for_each_piece(const std::function<void(const Frame&)>& take) const {
+  void for_each_range(const std::function<void(const Frame&)>& take) const {
     const Frame pattern = is_joined() ? scratch_.pattern() : Frame();
     const auto count = static_cast<double>(files_.back().end - files_[0].begin);
     std::optional<Metadata> metadata;
     for (const Rows& file : files_) {
       // A file with no rows says nothing reliable about the header.
-      if (pattern.rows() > 0 && pieces_[file.begin].rows.size() == 0) continue;
+      if (pattern.rows() > 0 && ranges_[file.begin].rows.size() == 0) continue;
       const std::unique_ptr<Reader> reader = open(file);
       for (std::size_t i = file.begin; i < file.end; ++i) {
         Frame frame = finished(*reader, {i, i + 1}, pattern);
@@ -109,8 +108,8 @@ class Output {
   }
 
  private:
-  const std::string& path_of(Rows pieces) const {
-    return scratch_.files[pieces_[pieces.begin].file];
+  const std::string& path_of(Rows ranges) const {
+    return scratch_.files[ranges_[ranges.begin].file];
   }
 
   std::unique_ptr<Reader> open(Rows file) const {
@@ -118,24 +117,24 @@ class Output {
     const std::string& path = path_of(file);
     // It has given its warnings.
     auto reader =
-        naming_file(path, [&] { return source.stage->streaming->open(source.settings, path, {}); });
-    if (reader->rows() != pieces_[file.end - 1].rows.end) {
+        naming_file(path, [&] { return source.stage->source->open(source.settings, path, {}); });
+    if (reader->rows() != ranges_[file.end - 1].rows.end) {
       throw DataError({path}, "it has changed since it was read");
     }
     return reader;
   }
 
-  /// Consecutive pieces of one file.
-  Frame finished(const Reader& reader, Rows pieces, const Frame& pattern = Frame()) const {
-    const Piece& first = pieces_[pieces.begin];
-    Frame frame = naming_file(path_of(pieces), [&] {
-      return reader.read(first.rows.begin, pieces_[pieces.end - 1].rows.end);
+  /// Consecutive ranges of one file.
+  Frame finished(const Reader& reader, Rows ranges, const Frame& pattern = Frame()) const {
+    const FileRange& first = ranges_[ranges.begin];
+    Frame frame = naming_file(path_of(ranges), [&] {
+      return reader.read(first.rows.begin, ranges_[ranges.end - 1].rows.end);
     });
-    frame.metadata().path = path_of(pieces);
+    frame.metadata().path = path_of(ranges);
     frame = conformed(std::move(frame), pattern);
     for (const std::string& name : removed_) frame.remove(name);
     std::vector<Frame> parts;
-    for (std::size_t i = pieces.begin; i < pieces.end; ++i)
+    for (std::size_t i = ranges.begin; i < ranges.end; ++i)
       parts.push_back(unit_.receive("collecting", i));
     Frame results = concatenate(std::move(parts));
 
@@ -161,9 +160,9 @@ class Output {
 
   Unit& unit_;
   const Scratch& scratch_;
-  const std::vector<Piece>& pieces_;
+  const std::vector<FileRange>& ranges_;
   std::vector<std::string> removed_;
-  /// The pieces of each of its inputs.
+  /// The ranges of each of its inputs.
   std::vector<Rows> files_;
 };
 
@@ -172,10 +171,10 @@ void write(Unit& unit) {
   const std::string format = format_of(unit.settings, path);
   const Output output(unit);
   output.check_gps_times();
-  if (is_las(format) && !output.is_one_piece()) {
-    const las::Pieces pieces = [&](const auto& take) { output.for_each_piece(take); };
+  if (is_las(format) && !output.is_one_range()) {
+    const las::Pieces ranges = [&](const auto& take) { output.for_each_range(take); };
     return naming_file(path, [&] {
-      las::write_pieces(pieces, path, format == "laz", output.is_joined(), unit.monitor);
+      las::write_pieces(ranges, path, format == "laz", output.is_joined(), unit.monitor);
     });
   }
   Settings settings = unit.settings;
@@ -193,6 +192,6 @@ bool appends(const Settings& settings) {
 
 }  // namespace
 
-const Streaming kWrite{.steps = steps, .appends = appends};
+extern const Streaming kStreaming{.steps = steps, .appends = appends};
 
-}  // namespace cloudcut::tiled
+}  // namespace cloudcut::write_stage

@@ -1,6 +1,6 @@
 #include "run_stage.hpp"
 
-#include <cloudcut/stages/registry.hpp>
+#include <cloudcut/cloudcut.hpp>
 
 namespace cloudcut::test {
 
@@ -11,14 +11,10 @@ double StageResult::number(std::string_view key) const {
 
 StageResult run_stage(const std::string& type, std::vector<Frame> inputs,
                       const OptionTexts& options) {
-  std::vector<Argument> arguments;
-  for (const auto& [name, text] : options) arguments.push_back({name, {text}});
-  const Stage& stage = find_stage(all_stages(), type);
-  const Settings settings = configure(stage, arguments);
   Recorder recorder;
-  StageContext context{settings, std::move(inputs), Monitor(recorder)};
-  Frame frame = run_checked(stage, context);
-  return {std::move(frame), std::move(context.summary), recorder.notes, recorder.warnings};
+  auto [frame, summary] = cloudcut::run_stage(type, std::move(inputs),
+                                              {options.begin(), options.end()}, Monitor(recorder));
+  return {std::move(frame), std::move(summary), recorder.notes, recorder.warnings};
 }
 
 Frame frame_of(const std::vector<NamedColumn>& columns) {

@@ -1,5 +1,5 @@
 #include "support/support.hpp"
-#include <cloudcut/pipeline/run/run.hpp>
+#include <cloudcut/pipeline/job.hpp>
 
 #include <chrono>
 #include <thread>

@@ -1,7 +1,7 @@
 #include "support/support.hpp"
 #include <cloudcut/pipeline/run/archive.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
-#include <cloudcut/pipeline/run/run.hpp>
+#include <cloudcut/pipeline/run/options.hpp>
 
 #include <filesystem>
 

@@ -1,5 +1,6 @@
+#include <cloudcut/core/error.hpp>
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/pipeline/run/run.hpp>
+#include <cloudcut/pipeline/run/options.hpp>
 
 #include <fmt/core.h>
 

@@ -1,5 +1,5 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/pipeline/config/invoke.hpp>
 
 #include <fmt/core.h>
 
@@ -31,14 +31,19 @@ Settings configure(const Stage& stage, std::span<const Argument> arguments) {
   return settings;
 }
 
+GraphPlan graph_plan_of(const Stage& stage, const Settings& settings) {
+  return stage.graph_plan != nullptr ? stage.graph_plan(settings) : GraphPlan{stage.graph};
+}
+
 Frame run_checked(const Stage& stage, StageContext& context) {
   context.monitor.check();
-  if (stage.graph == GraphUse::needs && !context.input().graph()) {
+  const GraphUse use = graph_plan_of(stage, context.settings).use;
+  if (use == GraphUse::needs && !context.input().graph()) {
     throw ConfigError(fmt::format("{} needs a graph, and its input has none", stage.type));
   }
   Frame frame = stage.run(context);
-  if (stage.graph == GraphUse::drops) frame.set_graph(nullptr);
-  if (stage.graph == GraphUse::makes) {
+  if (use == GraphUse::drops) frame.set_graph(nullptr);
+  if (use == GraphUse::makes) {
     if (!frame.graph()) throw std::logic_error(stage.type + " made no graph");
     context.summary.set("edges", frame.graph()->edge_count());
   }

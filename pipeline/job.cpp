@@ -1,27 +1,29 @@
+#include <cloudcut/core/parallel.hpp>
 #include <cloudcut/pipeline/job.hpp>
-#include <cloudcut/pipeline/run/work.hpp>
-
-#include <tbb/global_control.h>
-#include <tbb/info.h>
-#include <tbb/task_arena.h>
+#include <cloudcut/pipeline/run/batch.hpp>
+#include <cloudcut/pipeline/tiles/survey.hpp>
 
 namespace cloudcut {
 namespace {
 
-int thread_count(const RunOptions& options) {
-  return options.threads > 0 ? options.threads : tbb::info::default_concurrency();
+/// Decides whether the plan goes in tiles. `is_spread` says that other processes will run units.
+std::unique_ptr<Work> work_for(const Plan& plan, const RunOptions& options, bool is_spread) {
+  const Budget budget(options.memory);
+  if (plan.dag().tiles) return tiles::survey_of(plan, options, budget);
+  if (!plan.is_batch()) {
+    if (auto survey = tiles::survey_if_needed(plan.dag_of(0), options, budget, "")) return survey;
+  }
+  return batch_of(plan, options, budget, is_spread, tiles::survey_if_needed);
 }
 
 }  // namespace
 
 RunResult run_plan(const Plan& plan, const RunOptions& options, RunObserver& observer) {
   const Stopwatch stopwatch;
-  const int threads = thread_count(options);
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
   RunResult result;
   try {
-    tbb::task_arena(threads).execute(
-        [&] { result = run_here(*work_for(plan, options, false), observer); });
+    with_threads(options.threads,
+                 [&] { result = run_here(*work_for(plan, options, false), observer); });
   } catch (const DataError&) {
     result.failure = std::current_exception();
   }
@@ -35,8 +37,9 @@ struct Job::State {
   Stopwatch stopwatch{};
 };
 
-Job::Job(Plan plan, RunOptions options) : options_(options), state_(new State{std::move(plan)}) {
-  options_.memory = Budget(options.memory).memory;
+Job::Job(Plan plan, RunOptions options)
+    : options_(std::move(options)), state_(new State{std::move(plan)}) {
+  options_.memory = Budget(options_.memory).memory;
   state_->work = work_for(state_->plan, options_, true);
 }
 
@@ -57,9 +60,7 @@ std::size_t Job::units_at_once(std::size_t phase) const {
 }
 
 void Job::run_unit(std::size_t phase, std::size_t unit, RunObserver& observer) const {
-  tbb::task_arena(thread_count(options_)).execute([&] {
-    state_->work->run_unit(phase, unit, observer);
-  });
+  with_threads(options_.threads, [&] { state_->work->run_unit(phase, unit, observer); });
 }
 
 RunResult Job::finish(std::exception_ptr failure) {

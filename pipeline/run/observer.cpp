@@ -1,4 +1,4 @@
-#include <cloudcut/pipeline/run/executor.hpp>
+#include <cloudcut/pipeline/run/observer.hpp>
 
 namespace cloudcut {
 

@@ -1,0 +1,2 @@
+cloudcut_module(api USES stages COLD .)
+add_library(cloudcut::cloudcut ALIAS cloudcut_api)
