@@ -1,0 +1,17 @@
+# Segments a photo from scribbles, on its graph of patches. The scribbles are a palette PNG of the
+# same size, in which index 0 is unmarked.
+#
+#   cloudcut run configs/photo.yaml
+#   cloudcut run configs/photo.yaml --set input=photo.jpg --set scribbles=strokes.png
+version: 1
+vars:
+  input: generate:scribbles
+  scribbles: generate:scribbles
+  output: out/photo.png
+stages:
+  - {id: photo, type: read, path: "${input}"}
+  - {id: strokes, type: read, path: "${scribbles}"}
+  - {type: merge, input: [photo, strokes], mode: columns}
+  - {type: patches}
+  - {type: cluster, labels: label, unknown: 0, confidence: none}
+  - {type: write, path: "${output}", channels: cluster}
