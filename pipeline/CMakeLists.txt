@@ -6,5 +6,3 @@ cloudcut_module(pipeline USES core io
                 COLD config run job.cpp tiles/merging.cpp tiles/outputs.cpp tiles/phase.cpp
                      tiles/recovery.cpp tiles/schedule.cpp tiles/scratch.cpp tiles/survey.cpp)
 target_compile_options(cloudcut_pipeline PRIVATE $<$<CONFIG:Release>:-O2>)
-# Another release may give other results, so it does not resume this one's work.
-target_compile_definitions(cloudcut_pipeline PRIVATE CLOUDCUT_VERSION="${PROJECT_VERSION}")

@@ -12,6 +12,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// Part of the format of the state, so it does not follow the version of the program.
+constexpr const char* kFingerprintSeed = "0.1.0";
+
 /// An input also counts as changed when its inode has: tools can put the modification time back.
 std::string stamp_of(const std::string& path, bool is_input) {
   struct stat status {};
@@ -30,7 +33,7 @@ std::string stamps_of(std::span<const std::string> outputs) {
 }  // namespace
 
 std::string fingerprint_of(std::span<const Node> nodes) {
-  std::string all = CLOUDCUT_VERSION;
+  std::string all = kFingerprintSeed;
   for (const Node& node : nodes) {
     Values options = node.settings.values();
     for (const Option& option : node.stage->options) {
