@@ -1,17 +1,17 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/io/cloud/cloud.hpp>
+#include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/formats.hpp>
-#include <cloudcut/io/gzip.hpp>
 #include <cloudcut/io/image/image.hpp>
 #include <cloudcut/io/las/las.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/io/npy/npy.hpp>
 #include <cloudcut/io/raw/idx.hpp>
 #include <cloudcut/io/raw/kitti.hpp>
-#include <cloudcut/io/text/dimacs.hpp>
-#include <cloudcut/io/text/libsvm.hpp>
-#include <cloudcut/io/text/matrix_market.hpp>
-#include <cloudcut/io/text/table.hpp>
+#include <cloudcut/io/sparse/dimacs.hpp>
+#include <cloudcut/io/sparse/libsvm.hpp>
+#include <cloudcut/io/sparse/matrix_market.hpp>
+#include <cloudcut/io/table/table.hpp>
 
 #include <fmt/core.h>
 

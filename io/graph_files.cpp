@@ -3,8 +3,8 @@
 #include <cloudcut/io/graph_files.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/naming_file.hpp>
-#include <cloudcut/io/npy/graph.hpp>
-#include <cloudcut/io/text/matrix_market.hpp>
+#include <cloudcut/io/npy/npy.hpp>
+#include <cloudcut/io/sparse/matrix_market.hpp>
 
 #include <fmt/core.h>
 

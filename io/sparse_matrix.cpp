@@ -1,8 +1,8 @@
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/io/npy/archive.hpp>
+#include <cloudcut/io/sparse/matrix_market.hpp>
 #include <cloudcut/io/sparse_matrix.hpp>
-#include <cloudcut/io/text/matrix_market.hpp>
 
 #include <fmt/core.h>
 

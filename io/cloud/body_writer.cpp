@@ -1,5 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/cloud/body_writer.hpp>
+#include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/cloud.hpp>
 
 #include <fmt/core.h>

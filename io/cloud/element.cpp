@@ -31,21 +31,21 @@ Property property_of(std::string name, Column values) {
   return {std::move(name), values.type(), values.width(), std::nullopt, std::move(values)};
 }
 
-void join(std::span<const Piece> pieces, Property& property) {
+void join(std::span<const ParsedValues> runs, Property& property) {
   std::size_t bytes = 0;
-  for (const Piece& piece : pieces) bytes += piece.bytes.size();
+  for (const ParsedValues& run : runs) bytes += run.bytes.size();
   if (property.length_type) {
     require_within(bytes / property.row_bytes(), kNoIndex,
                    "values in the lists of " + property.name);
     property.starts = {0};
-    for (const Piece& piece : pieces) {
-      for (const Index length : piece.lengths) {
+    for (const ParsedValues& run : runs) {
+      for (const Index length : run.lengths) {
         property.starts.push_back(property.starts.back() + length);
       }
     }
   }
   std::byte* next = property.allocate(bytes / property.row_bytes());
-  for (const Piece& piece : pieces) next = std::ranges::copy(piece.bytes, next).out;
+  for (const ParsedValues& run : runs) next = std::ranges::copy(run.bytes, next).out;
 }
 
 void swap_bytes(std::span<std::byte> values, std::size_t size) {

@@ -41,13 +41,13 @@ struct Element {
 Property property_of(std::string name, Column values);
 
 /// A run of rows of one property, as a parser collects them.
-struct Piece {
+struct ParsedValues {
   std::vector<std::byte> bytes;
   std::vector<Index> lengths;  ///< of each row, for a list
 };
 
 /// Gives a property its values.
-void join(std::span<const Piece> pieces, Property& property);
+void join(std::span<const ParsedValues> runs, Property& property);
 
 /// Reverses the bytes of each value of `size` bytes.
 void swap_bytes(std::span<std::byte> values, std::size_t size);

@@ -1,6 +1,6 @@
 #include <cloudcut/io/cloud/lines.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/core.h>
 

@@ -1,11 +1,9 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/io/cloud/body_writer.hpp>
+#include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
-#include <cloudcut/io/cloud/records.hpp>
-#include <cloudcut/io/cloud/text_body.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/format.h>
 

@@ -1,9 +1,7 @@
-#include <cloudcut/io/cloud/body_writer.hpp>
+#include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
 #include <cloudcut/io/cloud/ply_header.hpp>
-#include <cloudcut/io/cloud/records.hpp>
-#include <cloudcut/io/cloud/text_body.hpp>
 #include <cloudcut/io/limits.hpp>
 
 #include <fmt/format.h>

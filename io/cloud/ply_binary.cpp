@@ -1,9 +1,9 @@
 // PCL's PLYReader turns some integers into floats, drops lists that it does not expect and prints
 // to the console, so this listens to the parser underneath it.
 
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/ply_header.hpp>
-#include <cloudcut/io/cloud/records.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 
 #include <fmt/core.h>
 #include <pcl/io/ply/ply_parser.h>
@@ -26,9 +26,9 @@ class Listener {
     parser_.element_definition_callback(
         [this](const std::string& /*name*/, std::size_t rows) { return define_element(rows); });
     parser_.end_header_callback([this] {
-      if (pieces_.size() != elements_.size()) disagree();
+      if (runs_.size() != elements_.size()) disagree();
       for (std::size_t e = 0; e < elements_.size(); ++e) {
-        if (pieces_[e].size() != elements_[e].properties.size()) disagree();
+        if (runs_[e].size() != elements_[e].properties.size()) disagree();
       }
       return in_body_ = true;
     });
@@ -53,8 +53,8 @@ class Listener {
                                     rows_read_[e], element.rows, quoted(element.name)));
       }
       for (std::size_t p = 0; p < element.properties.size(); ++p) {
-        const Piece piece = std::move(pieces_[e][p]);
-        join({&piece, 1}, element.properties[p]);
+        const ParsedValues run = std::move(runs_[e][p]);
+        join({&run, 1}, element.properties[p]);
       }
     }
     return offset_;
@@ -81,23 +81,23 @@ class Listener {
   template <class Length, class Value>
   auto list_definer() {
     return [this](const std::string& /*element*/, const std::string& /*name*/) {
-      Piece* piece = define_property(type_of<Value>(), sizeof(Length));
-      return std::tuple(counter<Length>(piece), collector<Value>(piece), nothing());
+      ParsedValues* run = define_property(type_of<Value>(), sizeof(Length));
+      return std::tuple(counter<Length>(run), collector<Value>(run), nothing());
     };
   }
 
   template <class Value>
-  std::function<void(Value)> collector(Piece* piece) {
-    return [this, piece](Value value) {
-      append_numbers(piece->bytes, value);
+  std::function<void(Value)> collector(ParsedValues* run) {
+    return [this, run](Value value) {
+      append_numbers(run->bytes, value);
       offset_ += sizeof value;
     };
   }
 
   template <class Length>
-  std::function<void(Length)> counter(Piece* piece) {
-    return [this, piece](Length length) {
-      piece->lengths.push_back(length);
+  std::function<void(Length)> counter(ParsedValues* run) {
+    return [this, run](Length length) {
+      run->lengths.push_back(length);
       offset_ += sizeof length;
     };
   }
@@ -107,9 +107,9 @@ class Listener {
   }
 
   Parser::element_callbacks_type define_element(std::size_t rows) {
-    const std::size_t e = pieces_.size();
+    const std::size_t e = runs_.size();
     if (e == elements_.size() || rows != elements_[e].rows) disagree();
-    pieces_.emplace_back();
+    runs_.emplace_back();
     rows_read_.push_back(0);
     const auto end_row = [this, e] {
       if (++rows_read_[e] % 65536 == 0) monitor_.check();
@@ -117,15 +117,15 @@ class Listener {
     return {nothing(), end_row};
   }
 
-  Piece* define_property(Type type, std::size_t length_bytes) {
-    if (pieces_.empty()) disagree();
-    const std::vector<Property>& expected = elements_[pieces_.size() - 1].properties;
-    const std::size_t p = pieces_.back().size();
+  ParsedValues* define_property(Type type, std::size_t length_bytes) {
+    if (runs_.empty()) disagree();
+    const std::vector<Property>& expected = elements_[runs_.size() - 1].properties;
+    const std::size_t p = runs_.back().size();
     if (p == expected.size() || type != expected[p].type ||
         length_bytes != (expected[p].length_type ? size_of(*expected[p].length_type) : 0)) {
       disagree();
     }
-    return &pieces_.back().emplace_back();
+    return &runs_.back().emplace_back();
   }
 
   [[noreturn]] static void reject_header(const std::string& place, const std::string& cause) {
@@ -139,7 +139,7 @@ class Listener {
   Parser parser_;
   bool in_body_ = false;
   /// By element and property. The callbacks point into them.
-  std::deque<std::deque<Piece>> pieces_;
+  std::deque<std::deque<ParsedValues>> runs_;
   std::vector<std::size_t> rows_read_;
 };
 

@@ -1,7 +1,7 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/io/cloud/ply_header.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
-#include <cloudcut/io/cloud/records.hpp>
 #include <cloudcut/io/cloud/untyped.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/limits.hpp>
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 #include <cloudcut/io/cloud/conventions.hpp>
 #include <cloudcut/io/cloud/lines.hpp>
 #include <cloudcut/io/cloud/remarks.hpp>
-#include <cloudcut/io/utf8.hpp>
+#include <cloudcut/io/common/strings.hpp>
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
-#include <cloudcut/io/cloud/text_body.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 
 #include <fmt/format.h>
 
@@ -66,11 +66,11 @@ class BlockParser {
 
   void parse_rows(std::size_t count) {
     // Not sooner, or a wide header over many short lines would claim far more than the file's size.
-    pieces.resize(element_->properties.size());
-    too_fine.resize(pieces.size());
+    runs.resize(element_->properties.size());
+    too_fine.resize(runs.size());
     for (std::size_t row = 0; row < count; ++row) {
       line_ = *lines_.next();
-      for (std::size_t p = 0; p < pieces.size(); ++p) parse_property(p);
+      for (std::size_t p = 0; p < runs.size(); ++p) parse_property(p);
       const std::string_view extra = take_word(line_);
       if (extra.empty() || surplus) continue;
       surplus = lines_.location();
@@ -82,7 +82,7 @@ class BlockParser {
     }
   }
 
-  std::vector<Piece> pieces;
+  std::vector<ParsedValues> runs;
   std::vector<bool> too_fine;
   /// The first face with more values than the header gives it.
   std::optional<Location> surplus;
@@ -92,12 +92,12 @@ class BlockParser {
     const Property& property = element_->properties[p];
     std::size_t count = property.width;
     if (property.length_type) {
-      count = pieces[p].lengths.emplace_back(cell<Index>(property, "a list's length"));
+      count = runs[p].lengths.emplace_back(cell<Index>(property, "a list's length"));
     }
     visit_type(parsed_type(property), [&]<class T>(T) {
       for (std::size_t i = 0; i < count; ++i) {
         const T value = cell<T>(property, name_of(property.type));
-        append_numbers(pieces[p].bytes, value);
+        append_numbers(runs[p].bytes, value);
         if constexpr (std::is_same_v<T, double>) {
           if (property.type == Type::float32 && !too_fine[p]) {
             too_fine[p] = exceeds_float32(word_, value);
@@ -196,11 +196,11 @@ void read_element(Element& element, Lines& lines, const Monitor& monitor) {
   };
   parallel_blocks(element.rows, parse_block, kRowsPerBlock);
   parallel_tasks(element.properties.size(), [&](std::size_t p) {
-    std::vector<Piece> pieces(blocks.size());
-    for (std::size_t b = 0; b < blocks.size(); ++b) pieces[b] = std::move(blocks[b].pieces[p]);
+    std::vector<ParsedValues> runs(blocks.size());
+    for (std::size_t b = 0; b < blocks.size(); ++b) runs[b] = std::move(blocks[b].runs[p]);
     Property& property = element.properties[p];
     const Type declared = std::exchange(property.type, parsed_type(property));
-    join(pieces, property);
+    join(runs, property);
     property.type = declared;
   });
   narrow_what_fits(element, blocks, monitor);

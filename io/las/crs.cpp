@@ -1,6 +1,6 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/las/crs.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/core.h>
 

@@ -1,5 +1,5 @@
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/las/extra_bytes.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/core.h>
 

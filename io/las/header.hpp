@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/core/monitor.hpp>
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 
 #include <memory>

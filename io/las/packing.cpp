@@ -1,6 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/integer_range.hpp>
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/las/packing.hpp>
 
 #include <fmt/core.h>

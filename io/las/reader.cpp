@@ -4,7 +4,7 @@
 #include <cloudcut/io/las/las.hpp>
 #include <cloudcut/io/las/packing.hpp>
 #include <cloudcut/io/las/source.hpp>
-#include <cloudcut/io/laz/chunk_table.hpp>
+#include <cloudcut/io/laz/chunk.hpp>
 #include <cloudcut/io/limits.hpp>
 
 #include <fmt/core.h>

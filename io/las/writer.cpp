@@ -5,7 +5,7 @@
 #include <cloudcut/io/las/plan.hpp>
 #include <cloudcut/io/las/source.hpp>
 #include <cloudcut/io/las/writer.hpp>
-#include <cloudcut/io/laz/chunk_table.hpp>
+#include <cloudcut/io/laz/chunk.hpp>
 #include <cloudcut/io/limits.hpp>
 
 #include <fmt/core.h>

@@ -1,5 +1,6 @@
 // The LAZ codec (Isenburg, "LASzip: lossless compression of LiDAR data", 2013). A chunk is its
 // first record as it is, then the others coded from fresh models, so chunks are independent.
+// The points of a file are the offset of the chunk table, the chunks, and that table.
 
 #pragma once
 
@@ -7,6 +8,7 @@
 #include <cloudcut/io/platform/input_file.hpp>
 
 #include <functional>
+#include <vector>
 
 namespace cloudcut::laz {
 
@@ -25,5 +27,13 @@ void decode_chunk(const Layout& layout, const InputFile& file, const Chunk& chun
 
 /// `records` holds at least one.
 Bytes encode_chunk(const Layout& layout, std::span<const std::byte> records);
+
+/// The chunks, none empty, of the points that start at byte `start`. They lie within the file and
+/// hold `points` in all, or else it is a DataError.
+std::vector<Chunk> read_chunk_table(const Layout& layout, const InputFile& file,
+                                    std::uint64_t start, std::uint64_t points);
+
+/// For chunks of a fixed number of points and these sizes in bytes.
+Bytes encode_chunk_table(std::span<const std::uint32_t> sizes);
 
 }  // namespace cloudcut::laz

@@ -1,5 +1,5 @@
 #include <cloudcut/core/error.hpp>
-#include <cloudcut/io/laz/chunk_table.hpp>
+#include <cloudcut/io/laz/chunk.hpp>
 #include <cloudcut/io/laz/integer_coder.hpp>
 
 #include <fmt/core.h>

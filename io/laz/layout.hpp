@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 
 #include <cstdint>
 #include <span>

@@ -7,7 +7,7 @@
 #pragma once
 
 #include <cloudcut/core/buffer.hpp>
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/laz/models.hpp>
 
 #include <span>

@@ -1,6 +1,6 @@
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/npy/archive.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/npy/array.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/core.h>
 

@@ -1,5 +1,5 @@
 #include <cloudcut/core/error.hpp>
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/npy/array_header.hpp>
 
 #include <fmt/core.h>

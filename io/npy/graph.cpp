@@ -1,6 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/npy/archive.hpp>
-#include <cloudcut/io/npy/graph.hpp>
 #include <cloudcut/io/npy/npy.hpp>
 
 #include <fmt/format.h>

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cloudcut/io/format.hpp>
+#include <cloudcut/io/graph_files.hpp>
 
 namespace cloudcut::npy {
 
@@ -10,5 +11,11 @@ std::unique_ptr<Reader> open_npy(const std::string& path, const ReadOptions& opt
 std::unique_ptr<Reader> open_npz(const std::string& path, const ReadOptions& options);
 void write_npy(const Frame& frame, OutputFile& file, const WriteOptions& options);
 void write_npz(const Frame& frame, OutputFile& file, const WriteOptions& options);
+
+/// A graph is `edges` (E x 2), and optionally `weights` (E), `vertex_count` and `version`.
+EdgeList read_npz_graph(const std::string& path, const Monitor& monitor);
+/// The array `edges` alone.
+EdgeList read_npy_graph(const std::string& path, const Monitor& monitor);
+void write_npz_graph(const Graph& graph, OutputFile& file, const Monitor& monitor);
 
 }  // namespace cloudcut::npy

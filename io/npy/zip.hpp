@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 #include <cloudcut/io/platform/output_file.hpp>
 

@@ -1,8 +1,8 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/io/gzip.hpp>
+#include <cloudcut/io/common/gzip.hpp>
+#include <cloudcut/io/common/selection.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/raw/idx.hpp>
-#include <cloudcut/io/selection.hpp>
 
 #include <fmt/core.h>
 

@@ -1,11 +1,11 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/bytes.hpp>
-#include <cloudcut/io/gzip.hpp>
+#include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/gzip.hpp>
+#include <cloudcut/io/common/selection.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 #include <cloudcut/io/raw/kitti.hpp>
-#include <cloudcut/io/selection.hpp>
 
 #include <fmt/core.h>
 

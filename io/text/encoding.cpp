@@ -1,6 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/text/encoding.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/core.h>
 
@@ -47,13 +47,13 @@ std::size_t sequence_length(std::string_view text, std::size_t i) {
   return length;
 }
 
-struct Census {
+struct Utf8Counts {
   std::size_t sequences = 0;  ///< of several bytes
   std::size_t strays = 0;     ///< bytes that are part of no sequence
   std::size_t first_stray = std::string_view::npos;
 };
 
-Census take_census(std::string_view text, std::size_t begin, std::size_t end) {
+Utf8Counts count_utf8(std::string_view text, std::size_t begin, std::size_t end) {
   unsigned char high = 0;
   for (std::size_t i = begin; i < end; ++i) high |= static_cast<unsigned char>(text[i]);
   if (high < 0x80) return {};
@@ -63,14 +63,14 @@ Census take_census(std::string_view text, std::size_t begin, std::size_t end) {
     const std::size_t length = sequence_length(text, begin - back);
     if (length > back) i = begin - back + length;  // the block before this one counts it
   }
-  Census census;
+  Utf8Counts counts;
   while (i < end) {
     const std::size_t length = sequence_length(text, i);
-    if (length > 1) ++census.sequences;
-    if (length == 0 && census.strays++ == 0) census.first_stray = i;
+    if (length > 1) ++counts.sequences;
+    if (length == 0 && counts.strays++ == 0) counts.first_stray = i;
     i += std::max<std::size_t>(length, 1);
   }
-  return census;
+  return counts;
 }
 
 Buffer<char> from_windows_1252(std::string_view text, bool keep_sequences, const Monitor& monitor) {
@@ -144,12 +144,12 @@ Buffer<char> to_utf8(Buffer<char> bytes, const std::string& path, const Monitor&
     bytes.erase(bytes.begin(), bytes.begin() + 3);
     text = {bytes.data(), bytes.size()};
   }
-  Census total;
+  Utf8Counts total;
   const auto count = [&](std::size_t begin, std::size_t end) {
     monitor.check();
-    return take_census(text, begin, end);
+    return count_utf8(text, begin, end);
   };
-  for (const Census& part : parallel_map_blocks(text.size(), count, kBlock)) {
+  for (const Utf8Counts& part : parallel_map_blocks(text.size(), count, kBlock)) {
     total.sequences += part.sequences;
     total.strays += part.strays;
     total.first_stray = std::min(total.first_stray, part.first_stray);

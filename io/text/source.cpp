@@ -1,4 +1,4 @@
-#include <cloudcut/io/gzip.hpp>
+#include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/text/encoding.hpp>
 #include <cloudcut/io/text/source.hpp>
 
@@ -40,11 +40,11 @@ Source::Source(std::string path, const Monitor& monitor)
   bytes_.insert(bytes_.end(), kPadding, '\0');
 }
 
-std::vector<std::string_view> Source::pieces(const char* from) const {
-  constexpr std::ptrdiff_t kPiece = 1 << 20;
+std::vector<std::string_view> Source::blocks(const char* from) const {
+  constexpr std::ptrdiff_t kBlockBytes = 1 << 20;
   std::vector<std::string_view> result;
   while (from < end()) {
-    const char* to = end() - from > kPiece ? next_line(from + kPiece) : end();
+    const char* to = end() - from > kBlockBytes ? next_line(from + kBlockBytes) : end();
     result.emplace_back(std::exchange(from, to), to);
   }
   return result;

@@ -22,8 +22,8 @@ class Source {
   const char* end() const { return bytes_.data() + bytes_.size() - kPadding; }
   const Monitor& monitor() const { return monitor_; }
 
-  /// The text from `from` on, in pieces of whole lines for threads to share.
-  std::vector<std::string_view> pieces(const char* from) const;
+  /// The text from `from` on, in blocks of whole lines for threads to share.
+  std::vector<std::string_view> blocks(const char* from) const;
 
   /// The file and the line that holds `at`, or the file alone if that is null.
   Location locate(const char* at) const;

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <cloudcut/io/bytes.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 
 #include <bit>
 #include <cstdint>

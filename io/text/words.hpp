@@ -61,12 +61,12 @@ const char* next_statement(const Source& source, const char* p, char comment);
 template <class Part, class Parse>
 std::vector<Part> parse_statements(const Source& source, const char* from, char comment,
                                    const Parse& parse) {
-  const std::vector<std::string_view> pieces = source.pieces(from);
-  std::vector<Part> parts(pieces.size());
-  source.monitor().begin("parsing", pieces.size());
-  parallel_tasks(pieces.size(), [&](std::size_t i) {
+  const std::vector<std::string_view> blocks = source.blocks(from);
+  std::vector<Part> parts(blocks.size());
+  source.monitor().begin("parsing", blocks.size());
+  parallel_tasks(blocks.size(), [&](std::size_t i) {
     Part part;
-    for (const char* p = pieces[i].data(); p < pieces[i].data() + pieces[i].size();) {
+    for (const char* p = blocks[i].data(); p < blocks[i].data() + blocks[i].size();) {
       Words words(source, p);
       if (!words.empty() && words.peek() != comment) parse(part, words);
       p = next_line(words.position());

@@ -1,7 +1,7 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/text/dialect.hpp>
-#include <cloudcut/io/text/layout.hpp>
+#include <cloudcut/io/table/dialect.hpp>
+#include <cloudcut/io/table/layout.hpp>
 #include <cloudcut/io/text/number.hpp>
 
 #include <fmt/core.h>

@@ -2,16 +2,16 @@
 
 #pragma once
 
-#include <cloudcut/io/text/cells.hpp>
+#include <cloudcut/io/table/cells.hpp>
+#include <cloudcut/io/table/rows.hpp>
 #include <cloudcut/io/text/number.hpp>
-#include <cloudcut/io/text/rows.hpp>
 
 #include <array>
 #include <vector>
 
 namespace cloudcut::text {
 
-/// Parses the cells that one piece has in one column.
+/// Parses the cells that one block has in one column.
 class ColumnParser {
  public:
   /// Numbers gather here for this many rows before they go to their column. The columns' memory is

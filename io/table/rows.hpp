@@ -4,8 +4,8 @@
 #pragma once
 
 #include <cloudcut/core/index.hpp>
+#include <cloudcut/io/table/layout.hpp>
 #include <cloudcut/io/text/dictionary.hpp>
-#include <cloudcut/io/text/layout.hpp>
 
 #include <span>
 #include <string_view>
@@ -14,7 +14,7 @@
 namespace cloudcut::text {
 
 /// Whole records, for one thread.
-struct Piece {
+struct RowBlock {
   const char* begin = nullptr;
   const char* end = nullptr;
   std::size_t first_row = 0;
@@ -29,7 +29,7 @@ struct LargeInteger {
   std::uint64_t magnitude;
 };
 
-/// What one piece found in one column.
+/// What one block found in one column.
 struct ColumnPart {
   std::uint8_t traits = 0;
   /// The first cell that is grouped or failed, for a warning.
@@ -49,7 +49,7 @@ struct RawColumn {
   /// Of all its cells, if they were parsed as numbers.
   std::uint8_t traits = 0;
   Buffer<double> numbers{};
-  /// Into the dictionary of the row's piece.
+  /// Into the dictionary of the row's block.
   Buffer<std::int32_t> codes{};
   std::vector<ColumnPart> parts{};
 };
@@ -60,23 +60,23 @@ class Rows {
   Rows(const Source& source, const Layout& layout);
 
   std::size_t size() const { return size_; }
-  std::span<const Piece> pieces() const { return pieces_; }
+  std::span<const RowBlock> blocks() const { return blocks_; }
 
   /// Fills each column as its role says. A ragged row is a DataError.
   void parse(std::span<RawColumn> columns) const;
 
  private:
   enum class Line { row, blank, skipped, count };
-  struct Tally;
+  struct RowCount;
 
   Line kind_of_line(const char* p) const;
-  Tally count(const char* begin, const char* limit) const;
-  void parse_piece(std::size_t index, std::span<RawColumn> columns) const;
+  RowCount count(const char* begin, const char* limit) const;
+  void parse_block(std::size_t index, std::span<RawColumn> columns) const;
   [[noreturn]] void fail_ragged(const char* row) const;
 
   const Source& source_;
   const Layout& layout_;
-  std::vector<Piece> pieces_;
+  std::vector<RowBlock> blocks_;
   std::size_t size_ = 0;
 };
 

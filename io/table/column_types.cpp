@@ -1,6 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/text/cells.hpp>
-#include <cloudcut/io/text/column_types.hpp>
+#include <cloudcut/io/table/cells.hpp>
+#include <cloudcut/io/table/columns.hpp>
 #include <cloudcut/io/text/number.hpp>
 
 #include <fmt/core.h>
@@ -50,7 +50,7 @@ bool fits_int32(std::span<const double> values) {
 }
 
 /// What the cells of a text column would be as numbers.
-struct Census {
+struct CellCounts {
   std::size_t numbers = 0;
   std::size_t words = 0;
   /// Words that are numbers with the other decimal mark.
@@ -81,28 +81,28 @@ struct Census {
   }
 };
 
-void judge(const Census& census, const std::string& name, const Source& source) {
-  const std::string_view word = census.first_word;
-  if (census.words == 0) {
+void judge(const CellCounts& counts, const std::string& name, const Source& source) {
+  const std::string_view word = counts.first_word;
+  if (counts.words == 0) {
     return source.note(nullptr, fmt::format("column {} is read as text, to keep its leading zeros "
                                             "or long numbers as they are",
                                             shown(name)));
   }
-  if (census.foreign == census.words) {
+  if (counts.foreign == counts.words) {
     source.fail(word.data(),
                 fmt::format("{} in column {} has another decimal mark than the rest of "
                             "the file; set `decimal`, or list it in `text_columns`",
                             shown(word), shown(name)));
   }
-  const bool mostly_numbers = census.numbers > census.words;
-  const bool rare = census.words <= std::max<std::size_t>(1, census.numbers / 100);
-  if (mostly_numbers && (census.has_reals || (rare && census.codes < census.words))) {
+  const bool mostly_numbers = counts.numbers > counts.words;
+  const bool rare = counts.words <= std::max<std::size_t>(1, counts.numbers / 100);
+  if (mostly_numbers && (counts.has_reals || (rare && counts.codes < counts.words))) {
     source.fail(word.data(),
                 fmt::format("{} is not a number, as the other values of column {} are; correct it, "
                             "or list the column in `text_columns`",
                             shown(word), shown(name)));
   }
-  if (mostly_numbers || census.has_reals) {
+  if (mostly_numbers || counts.has_reals) {
     source.warn(word.data(),
                 fmt::format("{} is not a number, so column {} is read as text; listing "
                             "it in `text_columns` confirms that",
@@ -149,7 +149,7 @@ Column number_column(RawColumn column, const Source& source) {
 
 Column text_column(RawColumn column, const Source& source, const Layout& layout, const Rows& rows,
                    bool asked) {
-  Census census;
+  CellCounts counts;
   Dictionary dictionary;
   std::deque<std::string> unescaped;
   std::vector<std::vector<std::int32_t>> merged;
@@ -159,7 +159,7 @@ Column text_column(RawColumn column, const Source& source, const Layout& layout,
     for (const std::string_view written : part.texts.texts()) {
       Cell cell;
       scan_cell(written.data(), source.end(), layout.separator, cell);
-      if (!asked) census.add(cell.text, part.counts[codes.size()], layout.decimal);
+      if (!asked) counts.add(cell.text, part.counts[codes.size()], layout.decimal);
       std::string scratch;
       std::string_view text = unescape(cell, scratch);
       if (!scratch.empty()) text = unescaped.emplace_back(std::move(scratch));
@@ -168,7 +168,7 @@ Column text_column(RawColumn column, const Source& source, const Layout& layout,
     }
     part = {};
   }
-  if (!asked) judge(census, column.name, source);
+  if (!asked) judge(counts, column.name, source);
 
   std::vector<std::string> texts;
   std::vector<std::int32_t> rank(dictionary.texts().size());
@@ -178,8 +178,8 @@ Column text_column(RawColumn column, const Source& source, const Layout& layout,
     texts.emplace_back(dictionary.texts()[code]);
   }
   parallel_tasks(merged.size(), [&](std::size_t i) {
-    const Piece& piece = rows.pieces()[i];
-    for (std::int32_t& code : std::span(column.codes).subspan(piece.first_row, piece.rows)) {
+    const RowBlock& block = rows.blocks()[i];
+    for (std::int32_t& code : std::span(column.codes).subspan(block.first_row, block.rows)) {
       code = merged[i][code] < 0 ? -1 : rank[merged[i][code]];
     }
   });

@@ -2,8 +2,8 @@
 
 #pragma once
 
+#include <cloudcut/io/table/table.hpp>
 #include <cloudcut/io/text/source.hpp>
-#include <cloudcut/io/text/table.hpp>
 
 #include <optional>
 #include <string>

@@ -1,6 +1,6 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/gzip.hpp>
+#include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 

@@ -1,4 +1,4 @@
-#include <cloudcut/io/text/dialect.hpp>
+#include <cloudcut/io/table/dialect.hpp>
 #include <cloudcut/io/text/number.hpp>
 
 #include <fmt/core.h>

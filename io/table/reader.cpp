@@ -1,9 +1,8 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/io/text/column_names.hpp>
-#include <cloudcut/io/text/column_types.hpp>
-#include <cloudcut/io/text/libsvm.hpp>
+#include <cloudcut/io/sparse/libsvm.hpp>
+#include <cloudcut/io/table/columns.hpp>
+#include <cloudcut/io/table/table.hpp>
 #include <cloudcut/io/text/number.hpp>
-#include <cloudcut/io/text/table.hpp>
 
 #include <fmt/core.h>
 

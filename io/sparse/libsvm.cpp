@@ -1,8 +1,8 @@
-#include <cloudcut/io/gzip.hpp>
+#include <cloudcut/io/common/gzip.hpp>
+#include <cloudcut/io/common/selection.hpp>
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/selection.hpp>
+#include <cloudcut/io/sparse/libsvm.hpp>
 #include <cloudcut/io/text/dictionary.hpp>
-#include <cloudcut/io/text/libsvm.hpp>
 #include <cloudcut/io/text/number.hpp>
 #include <cloudcut/io/text/words.hpp>
 

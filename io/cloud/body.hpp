@@ -1,4 +1,4 @@
-// Binary bodies whose rows all have the same size. They pass through PCL's untyped cloud.
+// The rows that follow a header. Binary ones of a fixed size pass through PCL's untyped cloud.
 
 #pragma once
 
@@ -32,5 +32,14 @@ std::string compress(const Element& points);
 
 /// Warns if anything but padding follows `end`.
 void check_tail(const InputFile& file, std::uint64_t end, const Monitor& monitor);
+
+/// Fills the elements from the text that follows `header`, a row to a line. A float32 property
+/// whose text is finer than that type, as survey coordinates are, is read as float64.
+void read_text_body(const InputFile& file, Lines header, std::span<Element> elements,
+                    const Monitor& monitor);
+
+/// Appends the rows as text, with the fewest digits that give each number back, or as binary.
+/// PCL's own writers take only a file's name, one byte order and one precision for all fields.
+void write_body(const Element& element, OutputFile& file, const WriteOptions& options);
 
 }  // namespace cloudcut::cloud

@@ -1,8 +1,8 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/text/column_parser.hpp>
+#include <cloudcut/io/table/column_parser.hpp>
+#include <cloudcut/io/table/rows.hpp>
 #include <cloudcut/io/text/number.hpp>
-#include <cloudcut/io/text/rows.hpp>
 
 #include <fmt/core.h>
 
@@ -36,29 +36,29 @@ std::optional<std::size_t> count_plain_rows(const char* begin, const char* end) 
 
 }  // namespace
 
-struct Rows::Tally {
-  Piece piece{};
+struct Rows::RowCount {
+  RowBlock block{};
   std::size_t skipped = 0;
   const char* first_skipped = nullptr;
   std::uint64_t stated = 0;
 };
 
 Rows::Rows(const Source& source, const Layout& layout) : source_(source), layout_(layout) {
-  const std::vector<std::string_view> parts = source.pieces(layout.rows);
-  std::vector<Tally> tallies(parts.size());
+  const std::vector<std::string_view> parts = source.blocks(layout.rows);
+  std::vector<RowCount> tallies(parts.size());
   parallel_tasks(parts.size(), [&](std::size_t i) {
     tallies[i] = count(parts[i].data(), parts[i].data() + parts[i].size());
   });
 
-  Tally total{.stated = layout.count};
+  RowCount total{.stated = layout.count};
   for (std::size_t i = 0; i < parts.size(); ++i) {
-    Tally& tally = tallies[i];
-    if (i > 0 && pieces_.back().end != tally.piece.begin) {  // it began within a quoted cell
-      tally = count(pieces_.back().end, parts[i].data() + parts[i].size());
+    RowCount& tally = tallies[i];
+    if (i > 0 && blocks_.back().end != tally.block.begin) {  // it began within a quoted cell
+      tally = count(blocks_.back().end, parts[i].data() + parts[i].size());
     }
-    tally.piece.first_row = size_;
-    size_ += tally.piece.rows;
-    pieces_.push_back(tally.piece);
+    tally.block.first_row = size_;
+    size_ += tally.block.rows;
+    blocks_.push_back(tally.block);
     if (total.skipped == 0) total.first_skipped = tally.first_skipped;
     total.skipped += tally.skipped;
     total.stated += tally.stated;
@@ -102,20 +102,20 @@ Rows::Line Rows::kind_of_line(const char* p) const {
 }
 
 /// Counts the records that start before `limit`, on the assumption that one starts at `begin`.
-Rows::Tally Rows::count(const char* begin, const char* limit) const {
+Rows::RowCount Rows::count(const char* begin, const char* limit) const {
   source_.monitor().check();
   if (begin < limit && !layout_.has_sections) {
     if (const auto rows = count_plain_rows(begin, limit)) {
       return {{.begin = begin, .end = limit, .rows = *rows, .only_rows = true}};
     }
   }
-  Tally tally{{begin}};
+  RowCount tally{{begin}};
   std::vector<Cell> cells;
   const char* p = begin;
   while (p < limit) {
     const Line kind = kind_of_line(p);
     if (kind == Line::row) {
-      ++tally.piece.rows;
+      ++tally.block.rows;
       const char* stop = p + std::strcspn(p, "\"\r\n");
       p = is_line_end(*stop) ? next_line(stop)
                              : split_record(p, source_.end(), layout_.separator, cells);
@@ -129,7 +129,7 @@ Rows::Tally Rows::count(const char* begin, const char* limit) const {
     }
     p = next_line(p);
   }
-  tally.piece.end = p;
+  tally.block.end = p;
   return tally;
 }
 
@@ -137,36 +137,36 @@ void Rows::parse(std::span<RawColumn> columns) const {
   // Every cell takes a byte at least. If not, some row is short: find it before allocating.
   if (size_ * columns.size() > static_cast<std::size_t>(source_.end() - layout_.rows)) {
     std::vector<RawColumn> unread(columns.size(), {.name = {}, .role = Role::done});
-    for (std::size_t piece = 0; piece < pieces_.size(); ++piece) parse_piece(piece, unread);
+    for (std::size_t block = 0; block < blocks_.size(); ++block) parse_block(block, unread);
   }
   for (RawColumn& column : columns) {
     if (column.role == Role::done) continue;
-    column.parts.assign(pieces_.size(), {});
+    column.parts.assign(blocks_.size(), {});
     column.numbers = Buffer<double>(column.role == Role::number ? size_ : 0);
     column.codes = Buffer<std::int32_t>(column.role == Role::text ? size_ : 0);
   }
   source_.monitor().begin("parsing", size_);
-  parallel_tasks(pieces_.size(), [&](std::size_t piece) {
-    parse_piece(piece, columns);
-    source_.monitor().advance(pieces_[piece].rows);
+  parallel_tasks(blocks_.size(), [&](std::size_t block) {
+    parse_block(block, columns);
+    source_.monitor().advance(blocks_[block].rows);
   });
   for (RawColumn& column : columns) {
     for (const ColumnPart& part : column.parts) column.traits |= part.traits;
   }
 }
 
-void Rows::parse_piece(std::size_t index, std::span<RawColumn> columns) const {
-  const Piece piece = pieces_[index];
+void Rows::parse_block(std::size_t index, std::span<RawColumn> columns) const {
+  const RowBlock block = blocks_[index];
   const char separator = layout_.separator;
   std::vector<ColumnParser> parsers;
   parsers.reserve(columns.size());
-  for (RawColumn& column : columns) parsers.emplace_back(column, source_, layout_, piece.rows);
+  for (RawColumn& column : columns) parsers.emplace_back(column, source_, layout_, block.rows);
 
-  const char* p = piece.begin;
-  const std::size_t end_row = piece.first_row + piece.rows;
-  std::size_t flushed = piece.first_row;
-  for (std::size_t row = piece.first_row; row < end_row; ++row) {
-    while (!piece.only_rows && kind_of_line(p) != Line::row) p = next_line(p);
+  const char* p = block.begin;
+  const std::size_t end_row = block.first_row + block.rows;
+  std::size_t flushed = block.first_row;
+  for (std::size_t row = block.first_row; row < end_row; ++row) {
+    while (!block.only_rows && kind_of_line(p) != Line::row) p = next_line(p);
     const char* const line = p;
     for (ColumnParser *parser = parsers.data(), *last = &parsers.back();; ++parser) {
       p = parser->parse(skip_padding(p, separator), row);

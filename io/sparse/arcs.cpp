@@ -1,5 +1,5 @@
 #include <cloudcut/core/buckets.hpp>
-#include <cloudcut/io/text/arcs.hpp>
+#include <cloudcut/io/sparse/arcs.hpp>
 
 #include <algorithm>
 

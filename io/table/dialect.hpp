@@ -2,8 +2,8 @@
 
 #pragma once
 
-#include <cloudcut/io/text/cells.hpp>
-#include <cloudcut/io/text/table.hpp>
+#include <cloudcut/io/table/cells.hpp>
+#include <cloudcut/io/table/table.hpp>
 
 #include <vector>
 

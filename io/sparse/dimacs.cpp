@@ -1,5 +1,5 @@
-#include <cloudcut/io/text/arcs.hpp>
-#include <cloudcut/io/text/dimacs.hpp>
+#include <cloudcut/io/sparse/arcs.hpp>
+#include <cloudcut/io/sparse/dimacs.hpp>
 #include <cloudcut/io/text/words.hpp>
 
 #include <fmt/core.h>

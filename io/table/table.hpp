@@ -2,8 +2,8 @@
 
 #pragma once
 
+#include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/format.hpp>
-#include <cloudcut/io/gzip.hpp>
 
 namespace cloudcut::text {
 

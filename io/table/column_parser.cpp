@@ -1,4 +1,4 @@
-#include <cloudcut/io/text/column_parser.hpp>
+#include <cloudcut/io/table/column_parser.hpp>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/text/column_names.hpp>
+#include <cloudcut/io/table/columns.hpp>
 #include <cloudcut/io/text/number.hpp>
 
 #include <fmt/core.h>

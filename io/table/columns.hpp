@@ -1,9 +1,9 @@
-// Naming a table's columns.
+// Naming a table's parsed columns, and settling their types.
 
 #pragma once
 
 #include <cloudcut/core/frame.hpp>
-#include <cloudcut/io/text/rows.hpp>
+#include <cloudcut/io/table/rows.hpp>
 
 #include <span>
 #include <string>
@@ -26,5 +26,17 @@ std::string element_name(std::string_view name, std::size_t index);
 
 /// Joins each run of numeric columns that element_name() has headed into one vector column.
 std::vector<NamedColumn> join_vectors(std::vector<NamedColumn> columns);
+
+/// Whether numbers would not keep what its cells say: they hold words, or integers that are padded
+/// with zeros or that no one type holds exactly.
+bool needs_text(const RawColumn& column);
+
+/// int32, int64 or uint64 if every cell is an integer, and otherwise float64.
+Column number_column(RawColumn column, const Source& source);
+
+/// Unless the user `asked` for text, words among numbers are a DataError where they look like
+/// faults, and otherwise a warning.
+Column text_column(RawColumn column, const Source& source, const Layout& layout, const Rows& rows,
+                   bool asked);
 
 }  // namespace cloudcut::text

@@ -1,5 +1,5 @@
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/text/cells.hpp>
+#include <cloudcut/io/table/cells.hpp>
 #include <cloudcut/io/text/number.hpp>
 
 #include <algorithm>

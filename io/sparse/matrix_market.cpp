@@ -1,8 +1,8 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/io/gzip.hpp>
-#include <cloudcut/io/selection.hpp>
-#include <cloudcut/io/text/arcs.hpp>
-#include <cloudcut/io/text/matrix_market.hpp>
+#include <cloudcut/io/common/gzip.hpp>
+#include <cloudcut/io/common/selection.hpp>
+#include <cloudcut/io/sparse/arcs.hpp>
+#include <cloudcut/io/sparse/matrix_market.hpp>
 #include <cloudcut/io/text/number.hpp>
 #include <cloudcut/io/text/words.hpp>
 

@@ -1,4 +1,4 @@
-#include <cloudcut/io/selection.hpp>
+#include <cloudcut/io/common/selection.hpp>
 
 #include <fmt/core.h>
 
