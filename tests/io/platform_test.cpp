@@ -1,6 +1,9 @@
 #include "support/support.hpp"
 #include <cloudcut/io/platform/input_file.hpp>
 #include <cloudcut/io/platform/output_file.hpp>
+#include <cloudcut/io/platform/system.hpp>
+
+#include <filesystem>
 
 namespace cloudcut {
 namespace {
@@ -33,6 +36,21 @@ TEST(InputFile, RefusesAReadPastTheEndBeforeAllocating) {
   const InputFile file(folder.write("short.bin", "abc"));
   EXPECT_TRUE(test::throws<DataError>([&] { file.read(2, ~std::uint64_t{0}, "the table"); },
                                       {"short.bin", "byte 2", "the table", "cut off"}));
+}
+
+TEST(FileStamp, HasTheSizeAndTellsWhenTheModificationTimeWasPutBack) {
+  const test::TempFolder folder;
+  EXPECT_FALSE(file_stamp(folder.path("absent")));
+
+  const std::string path = folder.write("a.txt", "abc");
+  const FileStamp before = file_stamp(path).value();
+  std::filesystem::last_write_time(path,
+                                   std::filesystem::last_write_time(path) - std::chrono::hours(1));
+  const FileStamp after = file_stamp(path).value();
+  EXPECT_EQ(after.size, 3);
+  EXPECT_EQ(after.modified.seconds, before.modified.seconds - 3600);
+  EXPECT_EQ(after.modified.nanoseconds, before.modified.nanoseconds);
+  EXPECT_GE(after.changed.seconds, before.changed.seconds);
 }
 
 }  // namespace
