@@ -8,17 +8,34 @@
 #include <cloudcut/io/npy/npy.hpp>
 #include <cloudcut/io/raw/idx.hpp>
 #include <cloudcut/io/raw/kitti.hpp>
-#include <cloudcut/io/sparse/dimacs.hpp>
-#include <cloudcut/io/sparse/libsvm.hpp>
-#include <cloudcut/io/sparse/matrix_market.hpp>
+#include <cloudcut/io/sparse/sparse.hpp>
 #include <cloudcut/io/table/table.hpp>
 
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <numeric>
+#include <utility>
 
 namespace cloudcut {
 namespace {
+
+class LoadedReader final : public Reader {
+ public:
+  explicit LoadedReader(Frame frame) : frame_(std::move(frame)) {}
+
+  std::size_t rows() const override { return frame_.rows(); }
+
+  Frame read(std::size_t begin, std::size_t end) const override {
+    if (begin == 0 && end == frame_.rows()) return frame_;
+    Buffer<Index> range(end - begin);
+    std::iota(range.begin(), range.end(), static_cast<Index>(begin));
+    return frame_.take(range);
+  }
+
+ private:
+  Frame frame_;
+};
 
 const Format& format_named(const std::string& path, const std::string& name) {
   std::vector<std::string> names;
@@ -51,6 +68,10 @@ const Format& format_by_extension(const std::string& path) {
 }
 
 }  // namespace
+
+std::unique_ptr<Reader> reader_of(Frame frame) {
+  return std::make_unique<LoadedReader>(std::move(frame));
+}
 
 std::span<const Format> formats() {
   static const std::vector<Format> table = {

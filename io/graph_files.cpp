@@ -4,7 +4,7 @@
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/io/npy/npy.hpp>
-#include <cloudcut/io/sparse/matrix_market.hpp>
+#include <cloudcut/io/sparse/sparse.hpp>
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/io/npy/archive.hpp>
-#include <cloudcut/io/sparse/matrix_market.hpp>
+#include <cloudcut/io/sparse/sparse.hpp>
 #include <cloudcut/io/sparse_matrix.hpp>
 
 #include <fmt/core.h>
@@ -17,13 +17,15 @@ class ScipyFile {
  public:
   ScipyFile(const std::string& path, const Monitor& monitor) : archive_(path), monitor_(monitor) {}
 
-  bool is_sparse() const { return find("format") && find("shape") && find("data"); }
+  bool is_sparse() const {
+    return archive_.find("format") && archive_.find("shape") && archive_.find("data");
+  }
 
   SparseMatrix read() const {
     const Column word = column("format");
     const std::string format = word.dictionary().size() == 1 ? word.dictionary()[0] : "";
     if (format != "csr" && format != "csc" && format != "coo") {
-      reject("format", "it must be csr, csc or coo; convert the matrix with tocsr()");
+      npy::reject_array("format", "it must be csr, csc or coo; convert the matrix with tocsr()");
     }
     const Buffer<Index> shape = indices("shape", kMaxRows + 1, 2);
     SparseMatrix matrix{.rows = shape[0], .columns = shape[1], .values = numbers("data")};
@@ -37,20 +39,11 @@ class ScipyFile {
   }
 
  private:
-  [[noreturn]] static void reject(std::string_view array, const std::string& cause) {
-    throw DataError({"", fmt::format("array '{}'", array)}, cause);
-  }
-
-  const npy::ArchivedArray* find(std::string_view name) const {
-    const auto array = std::ranges::find(archive_.arrays(), name, &npy::ArchivedArray::name);
-    return array == archive_.arrays().end() ? nullptr : &*array;
-  }
-
   Column column(std::string_view name) const {
-    if (find(name) == nullptr) reject(name, "it is missing");
-    const std::vector<NamedColumn> fields = archive_.read(*find(name), monitor_);
+    if (archive_.find(name) == nullptr) npy::reject_array(name, "it is missing");
+    const std::vector<NamedColumn> fields = archive_.read(*archive_.find(name), monitor_);
     if (fields.size() != 1 || fields[0].column.width() != 1) {
-      reject(name, "it must be a plain array with one axis");
+      npy::reject_array(name, "it must be a plain array with one axis");
     }
     return fields[0].column;
   }
@@ -64,12 +57,14 @@ class ScipyFile {
   Buffer<Index> indices(std::string_view name, std::size_t limit, std::size_t count) const {
     const Buffer<double> values = numbers(name);
     if (values.size() != count) {
-      reject(name, fmt::format("it has {} entries, and must have {}", values.size(), count));
+      npy::reject_array(name,
+                        fmt::format("it has {} entries, and must have {}", values.size(), count));
     }
     for (const double value : values) {
       if (value >= 0 && value < std::min<double>(limit, kNoIndex) && std::floor(value) == value)
         continue;
-      reject(name, fmt::format("{} is not a whole number from 0 to below {}", value, limit));
+      npy::reject_array(name,
+                        fmt::format("{} is not a whole number from 0 to below {}", value, limit));
     }
     return {values.begin(), values.end()};
   }
@@ -78,7 +73,7 @@ class ScipyFile {
   Buffer<Index> lines(std::size_t line_count, std::size_t count) const {
     const Buffer<Index> starts = indices("indptr", count + 1, line_count + 1);
     if (starts.front() != 0 || starts.back() != count || !std::ranges::is_sorted(starts)) {
-      reject("indptr", fmt::format("it must rise from 0 to the {} entries", count));
+      npy::reject_array("indptr", fmt::format("it must rise from 0 to the {} entries", count));
     }
     Buffer<Index> line_of(count);
     for (Index line = 0; line < line_count; ++line) {

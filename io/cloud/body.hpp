@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/io/cloud/element.hpp>
-#include <cloudcut/io/cloud/remarks.hpp>
+#include <cloudcut/io/cloud/header.hpp>
 #include <cloudcut/io/format.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 

@@ -1,12 +1,14 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
-#include <cloudcut/io/cloud/lines.hpp>
+#include <cloudcut/io/cloud/header.hpp>
+#include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
+#include <cloudcut/io/common/strings.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <unordered_set>
 
@@ -19,10 +21,6 @@ constexpr std::array<std::size_t, 4> kColourBytes = {2, 1, 0, 3};
 /// What each dialect calls the normal.
 constexpr std::string_view kNormals[2][3] = {{"normal_x", "normal_y", "normal_z"},
                                              {"nx", "ny", "nz"}};
-
-bool is_among(std::string_view name, std::span<const std::string_view> names) {
-  return std::ranges::any_of(names, [&](auto other) { return equal_ignoring_case(name, other); });
-}
 
 bool within(const Column& column, double low, double high) {
   return column.visit([&](auto values) {
@@ -39,8 +37,7 @@ bool is_byte(const Column* column) {
 Column as_numbers(const std::string& name, const Column& column, const Monitor& monitor) {
   if (column.type() != Type::text) return column;
   monitor.warn(fmt::format("the format holds no text, so '{}' is written as numbers from 0", name));
-  const std::span codes = column.values<std::int32_t>();
-  return Column(Buffer<std::int32_t>(codes.begin(), codes.end()));
+  return codes_of(column);
 }
 
 /// Other programs know the normal only by their own format's names for it.
@@ -53,7 +50,7 @@ void rename_normals(Element& element, Dialect dialect, const Monitor& monitor) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     element.properties[element.find(theirs[axis]) - element.properties.data()].name = ours[axis];
   }
-  monitor.note(fmt::format("wrote {} as {}", fmt::join(theirs, ", "), fmt::join(ours, ", ")));
+  monitor.note(fmt::format("wrote {} as {}", listed(theirs), listed(ours)));
 }
 
 /// A name is one word, and must not be read back as padding or as a packed colour.
@@ -75,19 +72,14 @@ void make_names_valid(Element& element, const Property* packed, const Monitor& m
   }
 }
 
-/// The same bits as a float32, which is how PCL declares `rgb`.
-Column as_float_bits(const Column& packed) {
-  Buffer<float> values(packed.rows());
-  std::ranges::copy(packed.bytes(), reinterpret_cast<std::byte*>(values.data()));
-  return Column(std::move(values));
-}
-
 Property packed_property(const Frame& frame, const WriteOptions& options) {
   if (is_byte(frame.find("alpha"))) return property_of("rgba", pack_colours(frame, 0));
   Frame opaque = frame;
   opaque.remove("alpha");
   const Column packed = pack_colours(opaque, 0);
-  return property_of("rgb", options.storage == Storage::ascii ? packed : as_float_bits(packed));
+  if (options.storage == Storage::ascii) return property_of("rgb", packed);
+  // The same bits as a float32, which is how PCL declares `rgb`.
+  return property_of("rgb", field_of(packed.bytes(), 4, 0, Type::float32));
 }
 
 Column shifted(const Column& column, double shift) {
@@ -103,9 +95,8 @@ Column shifted(const Column& column, double shift) {
 bool Viewpoint::is_default() const {
   std::string_view rest = words;
   return std::ranges::all_of(std::array{0, 0, 0, 1, 0, 0, 0}, [&](double expected) {
-    const std::string_view word = take_word(rest);
     double value = NAN;
-    std::from_chars(word.data(), word.data() + word.size(), value);
+    parse_all(take_word(rest), value);
     return value == expected;
   });
 }
@@ -127,13 +118,9 @@ Frame to_frame(const Element& element) {
       frame.add(property.name, property.values);
       continue;
     }
-    const std::span packed = property.values.bytes();
     for (std::size_t c = 0; c < channels.size(); ++c) {
-      Buffer<std::uint8_t> channel(element.rows);
-      parallel_for(element.rows, [&](std::size_t row) {
-        channel[row] = static_cast<std::uint8_t>(packed[4 * row + kColourBytes[c]]);
-      });
-      frame.add(std::string(channels[c]), Column(std::move(channel)));
+      frame.add(std::string(channels[c]),
+                field_of(property.values.bytes(), 4, kColourBytes[c], Type::uint8));
     }
   }
   return frame;
@@ -177,17 +164,17 @@ Column without_int64(const std::string& name, const Column& column, const Monito
 }
 
 Column pack_colours(const Frame& frame, std::uint8_t absent) {
-  Buffer<std::uint32_t> packed(frame.rows(), 0);
+  const BlankColumn packed(Type::uint32, frame.rows());
   for (std::size_t c = 0; c < kColours.size(); ++c) {
     const Column* column = frame.find(kColours[c]);
-    const Column channel =
-        column ? column->as(Type::uint8) : Column(Buffer<std::uint8_t>(frame.rows(), absent));
-    const std::span values = channel.values<std::uint8_t>();
-    parallel_for(frame.rows(), [&](std::size_t row) {
-      packed[row] |= std::uint32_t{values[row]} << 8 * kColourBytes[c];
+    const std::optional<Column> channel =
+        column ? std::optional(column->as(Type::uint8)) : std::nullopt;
+    parallel_blocks(frame.rows(), [&](std::size_t begin, std::size_t end) {
+      copy_strided(1, channel ? &channel->values<std::uint8_t>()[begin] : &absent, channel ? 1 : 0,
+                   &packed.bytes[4 * begin + kColourBytes[c]], 4, end - begin);
     });
   }
-  return Column(std::move(packed));
+  return packed.column;
 }
 
 Frame with_coordinates(Frame frame, std::optional<Type> type, std::span<const double> shift,
@@ -210,7 +197,8 @@ Frame with_coordinates(Frame frame, std::optional<Type> type, std::span<const do
   if (error > kNegligibleError) {
     monitor.warn(fmt::format(
         "float32 moves coordinates by up to {:.2g}{}", error,
-        shift.empty() ? fmt::format("; a `shift` such as {:.0f} keeps more", fmt::join(advice, ","))
+        shift.empty() ? fmt::format("; a `shift` such as {:.0f},{:.0f},{:.0f} keeps more",
+                                    advice[0], advice[1], advice[2])
                       : ""));
   }
   return frame;

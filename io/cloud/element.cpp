@@ -1,5 +1,6 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/io/cloud/element.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/limits.hpp>
 
 #include <algorithm>
@@ -7,12 +8,9 @@
 namespace cloudcut::cloud {
 
 std::byte* Property::allocate(std::size_t rows) {
-  return visit_type(type, [&]<class T>(T) {
-    Buffer<T> buffer(rows * width);
-    auto* bytes = reinterpret_cast<std::byte*>(buffer.data());
-    values = Column(std::move(buffer), width);
-    return bytes;
-  });
+  const BlankColumn blank(type, rows, width);
+  values = blank.column;
+  return blank.bytes.data();
 }
 
 std::size_t Element::row_bytes() const {
@@ -46,12 +44,6 @@ void join(std::span<const ParsedValues> runs, Property& property) {
   }
   std::byte* next = property.allocate(bytes / property.row_bytes());
   for (const ParsedValues& run : runs) next = std::ranges::copy(run.bytes, next).out;
-}
-
-void swap_bytes(std::span<std::byte> values, std::size_t size) {
-  for (auto* at = values.data(); at != values.data() + values.size(); at += size) {
-    std::reverse(at, at + size);
-  }
 }
 
 }  // namespace cloudcut::cloud

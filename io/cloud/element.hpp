@@ -49,7 +49,4 @@ struct ParsedValues {
 /// Gives a property its values.
 void join(std::span<const ParsedValues> runs, Property& property);
 
-/// Reverses the bytes of each value of `size` bytes.
-void swap_bytes(std::span<std::byte> values, std::size_t size);
-
 }  // namespace cloudcut::cloud

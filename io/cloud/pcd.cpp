@@ -5,10 +5,9 @@
 #include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <map>
 
 namespace cloudcut::cloud {
@@ -38,10 +37,10 @@ class HeaderParser {
       const std::string key = equal_ignoring_case(word, "columns") ? "fields" : lowercase(word);
       if (std::ranges::find(kKeys, key) == kKeys.end()) {
         throw DataError(lines.location(),
-                        fmt::format("{} is no keyword of a PCD header", quoted(word)));
+                        fmt::format("{} is no keyword of a PCD header", shown_word(word)));
       }
       if (!entries_.try_emplace(key, Entry{words_of(rest), lines.location()}).second) {
-        throw DataError(lines.location(), fmt::format("the header has {} twice", quoted(word)));
+        throw DataError(lines.location(), fmt::format("the header has {} twice", shown_word(word)));
       }
     }
     body_.offset = lines.offset();
@@ -94,8 +93,8 @@ class HeaderParser {
         return static_cast<Type>(i);
       }
     }
-    throw DataError(location,
-                    fmt::format("there is no TYPE {} of SIZE {}", quoted(letter), quoted(size)));
+    throw DataError(location, fmt::format("there is no TYPE {} of SIZE {}", shown_word(letter),
+                                          shown_word(size)));
   }
 
   void parse_fields() {
@@ -121,15 +120,14 @@ class HeaderParser {
     const auto is_number = [](std::string_view word) {
       double value = 0;
       if (word.starts_with('+')) word.remove_prefix(1);
-      const char* end = word.data() + word.size();
-      return !word.empty() && std::from_chars(word.data(), end, value).ptr == end;
+      return parse_all(word, value) != std::errc::invalid_argument;
     };
     if (entry.words.size() != 7 || !std::ranges::all_of(entry.words, is_number)) {
       return monitor.warn(fmt::format("the VIEWPOINT on {} is not 7 numbers, and is left out",
                                       entry.location.place));
     }
     auto viewpoint = std::make_shared<Viewpoint>();
-    viewpoint->words = fmt::format("{}", fmt::join(entry.words, " "));
+    viewpoint->words = listed(entry.words, " ");
     body_.metadata.header = viewpoint;
   }
 

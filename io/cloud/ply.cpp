@@ -2,9 +2,10 @@
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
 #include <cloudcut/io/cloud/ply_header.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -34,7 +35,7 @@ void regularize_lists(Element& vertices, const Monitor& monitor) {
     if (width == 0 || width > kMaxWidth ||
         std::ranges::adjacent_find(property.starts, differs) != property.starts.end()) {
       monitor.warn(fmt::format("the lists of {} are empty or differ in length, and are left out",
-                               quoted(property.name)));
+                               shown_word(property.name)));
       continue;
     }
     const Column flat = property.values;
@@ -100,11 +101,11 @@ Body body_of(PlyHeader header, const Monitor& monitor) {
         continue;
       }
     }
-    left_out.push_back(quoted(element.name));
+    left_out.push_back(shown_word(element.name));
   }
   if (!left_out.empty()) {
     monitor.warn(fmt::format("only vertices and faces are read, and not the element {}",
-                             fmt::join(left_out, " or ")));
+                             listed(left_out, " or ")));
   }
   if (header.height > 1 && header.width > 0 && header.height * header.width == vertices->rows) {
     body.metadata.shape = {header.height, header.width};

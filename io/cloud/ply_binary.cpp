@@ -47,10 +47,10 @@ class Listener {
     for (std::size_t e = 0; e < elements_.size(); ++e) {
       Element& element = elements_[e];
       if (rows_read_[e] != element.rows) {
-        throw DataError({"", fmt::format("byte {}", offset_)},
+        throw DataError(at_byte(offset_),
                         fmt::format("the file ends after {} of the {} rows of {} that the header "
                                     "promises; it is cut off or damaged",
-                                    rows_read_[e], element.rows, quoted(element.name)));
+                                    rows_read_[e], element.rows, shown_word(element.name)));
       }
       for (std::size_t p = 0; p < element.properties.size(); ++p) {
         const ParsedValues run = std::move(runs_[e][p]);

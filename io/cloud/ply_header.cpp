@@ -25,7 +25,7 @@ Type parse_type(std::string_view word, const Location& location) {
     const auto type = static_cast<Type>(i);
     if (word == kTypeNames[i] || word == name_of(type)) return type;
   }
-  throw DataError(location, fmt::format("{} is no PLY type", quoted(word)));
+  throw DataError(location, fmt::format("{} is no PLY type", shown_word(word)));
 }
 
 Storage parse_format(const Words& words, const Location& location) {
@@ -105,15 +105,15 @@ PlyHeader parse_ply_header(Lines& lines, const Monitor& monitor) {
       if (header.elements.empty()) throw DataError(location, "a property comes before any element");
       header.elements.back().properties.push_back(parse_property(words_of(rest), location));
     } else if (!unknown) {
-      unknown = fmt::format("{} on {}", quoted(keyword), location.place);
+      unknown = fmt::format("{} on {}", shown_word(keyword), location.place);
     }
   }
   if (!storage) throw DataError({"", "the header"}, "it has no format line");
   header.storage = *storage;
   for (const Element& element : header.elements) {
     if (element.rows == 0 || !element.properties.empty()) continue;
-    throw DataError({"", "the header"},
-                    fmt::format("the element {} has rows but no properties", quoted(element.name)));
+    throw DataError({"", "the header"}, fmt::format("the element {} has rows but no properties",
+                                                    shown_word(element.name)));
   }
   if (unknown) monitor.warn(fmt::format("{} is no PLY keyword, and is ignored", *unknown));
   return header;

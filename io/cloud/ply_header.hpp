@@ -1,8 +1,7 @@
 #pragma once
 
 #include <cloudcut/io/cloud/element.hpp>
-#include <cloudcut/io/cloud/lines.hpp>
-#include <cloudcut/io/cloud/remarks.hpp>
+#include <cloudcut/io/cloud/header.hpp>
 #include <cloudcut/io/options.hpp>
 
 namespace cloudcut::cloud {

@@ -77,8 +77,7 @@ class RecordReader final : public Reader {
 /// literal bytes, or in its top three bits the length of a copy from earlier output.
 void require_expands_to(std::span<const std::byte> stream, std::size_t size, std::uint64_t offset) {
   const auto reject = [&](std::size_t at, const std::string& cause) {
-    throw DataError({"", fmt::format("byte {}", offset + at)},
-                    "the compressed points are damaged: " + cause);
+    throw DataError(at_byte(offset + at), "the compressed points are damaged: " + cause);
   };
   const auto byte = [&](std::size_t at) { return std::to_integer<std::size_t>(stream[at]); };
   std::size_t made = 0;
@@ -114,7 +113,7 @@ Frame read_compressed(const InputFile& file, const Body& body, const Monitor& mo
   const Buffer<std::byte> sizes = file.read(body.offset, 8, "the compressed points' sizes");
   const std::size_t stored = load<std::uint32_t>(sizes, 0);
   const std::size_t expanded = load<std::uint32_t>(sizes, 4);
-  const Location location{"", fmt::format("byte {}", body.offset + 4)};
+  const Location location = at_byte(body.offset + 4);
   require_within(expanded, kMaxCompressedCloudBytes, "bytes of compressed points", location);
 
   // Some writers compress the padding, and PCL leaves it out.

@@ -2,11 +2,11 @@
 #include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
 #include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/strings.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -16,20 +16,15 @@ namespace {
 
 constexpr std::size_t kRowsPerBlock = 8192;
 
-template <class T>
-bool parse_whole(std::string_view word, T& value) {
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  return error == std::errc{} && end == word.data() + word.size();
-}
-
 /// An integer may be written as 1.00 or 1e3, but must be whole and fit.
 template <class T>
 bool parse(std::string_view word, T& value) {
   if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
-  if (parse_whole(word, value)) return true;
+  if (parse_all(word, value) == std::errc()) return true;
   if constexpr (std::is_integral_v<T>) {
     double number = 0;
-    if (parse_whole(word, number) && std::abs(number) < 0x1p53 && number == std::floor(number)) {
+    if (parse_all(word, number) == std::errc() && std::abs(number) < 0x1p53 &&
+        number == std::floor(number)) {
       value = static_cast<T>(static_cast<std::int64_t>(number));
       return std::in_range<T>(static_cast<std::int64_t>(number));
     }
@@ -51,7 +46,7 @@ bool exceeds_float32(std::string_view word, double value) {
   if (point < mark) last_digit -= static_cast<double>(mark - point - 1);
   if (error <= 0.5001 * std::pow(10.0, last_digit)) return false;
   double shortest = 0;
-  parse(fmt::to_string(narrow), shortest);
+  parse(fmt::format("{}", narrow), shortest);
   return shortest != value;
 }
 
@@ -77,7 +72,7 @@ class BlockParser {
       if (element_->name != "face" || !element_->properties[0].length_type) {
         throw DataError(*surplus,
                         fmt::format("{} follows the last value that the header gives a {}",
-                                    quoted(extra), element_->name));
+                                    shown_word(extra), element_->name));
       }
     }
   }
@@ -92,19 +87,32 @@ class BlockParser {
     const Property& property = element_->properties[p];
     std::size_t count = property.width;
     if (property.length_type) {
-      count = runs[p].lengths.emplace_back(cell<Index>(property, "a list's length"));
+      count = runs[p].lengths.emplace_back(integer(property, Type::uint32, "a list's length"));
     }
-    visit_type(parsed_type(property), [&]<class T>(T) {
-      for (std::size_t i = 0; i < count; ++i) {
-        const T value = cell<T>(property, name_of(property.type));
+    const std::string_view type = name_of(property.type);
+    for (std::size_t i = 0; i < count; ++i) {
+      if (is_floating(property.type)) {
+        const auto value = cell<double>(property, type);
         append_numbers(runs[p].bytes, value);
-        if constexpr (std::is_same_v<T, double>) {
-          if (property.type == Type::float32 && !too_fine[p]) {
-            too_fine[p] = exceeds_float32(word_, value);
-          }
-        }
+        if (property.type == Type::float32 && !too_fine[p])
+          too_fine[p] = exceeds_float32(word_, value);
+      } else {
+        const std::uint64_t bits = integer(property, property.type, type);
+        append_bytes(runs[p].bytes,
+                     std::as_bytes(std::span(&bits, 1)).first(size_of(property.type)));
       }
-    });
+    }
+  }
+
+  /// The next cell, whose low bytes are its value as `stored`.
+  std::uint64_t integer(const Property& property, Type stored, std::string_view type) {
+    if (stored == Type::uint64) return cell<std::uint64_t>(property, type);
+    const auto value = cell<std::int64_t>(property, type);
+    const auto fits = [&]<class T>(T) {
+      return value == static_cast<std::int64_t>(static_cast<T>(value));
+    };
+    if (!visit_type(stored, fits)) reject_cell(property, type);
+    return value;
   }
 
   template <class T>
@@ -116,11 +124,11 @@ class BlockParser {
   }
 
   [[noreturn]] void reject_cell(const Property& property, std::string_view type) const {
-    const std::string name = quoted(property.name);
+    const std::string name = shown_word(property.name);
     throw DataError(lines_.location(),
                     word_.empty()
                         ? fmt::format("the row ends before {}; it is ragged or cut off", name)
-                        : fmt::format("{} is {}, which is not {}", name, quoted(word_), type));
+                        : fmt::format("{} is {}, which is not {}", name, shown_word(word_), type));
   }
 
   const Element* element_;
@@ -142,7 +150,7 @@ std::vector<BlockParser> split_blocks(const Element& element, Lines& lines,
       throw DataError(lines.location(),
                       fmt::format("the file ends after {} of the {} rows of {} that the header "
                                   "promises; it is cut off",
-                                  row, element.rows, quoted(element.name)));
+                                  row, element.rows, shown_word(element.name)));
     }
   }
   return blocks;
@@ -168,7 +176,7 @@ void narrow_what_fits(Element& element, std::span<const BlockParser> blocks,
   }
   if (!widened.empty()) {
     monitor.note(fmt::format("read {} as float64: the text is finer than the header's float32",
-                             fmt::join(widened, ", ")));
+                             listed(widened)));
   }
 }
 

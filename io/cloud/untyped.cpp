@@ -1,13 +1,14 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
 #include <cloudcut/io/cloud/untyped.hpp>
+#include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/pcl.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 namespace cloudcut {
 namespace cloud {
@@ -30,24 +31,11 @@ Property layout_of(const Field& field) {
   return {field.name, static_cast<Type>(found - kDatatypes.begin()), std::max(field.count, 1U)};
 }
 
-void copy_strided(const void* from, std::size_t from_step, void* to, std::size_t to_step,
-                  std::size_t bytes, std::size_t count) {
-  const auto copy = [&](auto size) {
-    for (std::size_t i = 0; i < count; ++i) {
-      std::memcpy(static_cast<char*>(to) + i * to_step,
-                  static_cast<const char*>(from) + i * from_step, size);
-    }
-  };
-  if (bytes == 4) return copy(std::integral_constant<std::size_t, 4>());
-  if (bytes == 8) return copy(std::integral_constant<std::size_t, 8>());
-  copy(bytes);
-}
-
 void scatter(const Column& values, const Field& field, pcl::PCLPointCloud2& cloud) {
   const std::size_t bytes = values.width() * size_of(values.type());
   parallel_blocks(values.rows(), [&](std::size_t begin, std::size_t end) {
-    copy_strided(&values.bytes()[begin * bytes], bytes,
-                 &cloud.data[begin * cloud.point_step + field.offset], cloud.point_step, bytes,
+    copy_strided(bytes, &values.bytes()[begin * bytes], bytes,
+                 &cloud.data[begin * cloud.point_step + field.offset], cloud.point_step,
                  end - begin);
   });
 }
@@ -79,9 +67,9 @@ Column packed_for_pcl(Frame frame) {
   for (const std::string_view name : kColours) {
     const Column* column = frame.find(name);
     if (column == nullptr || column->type() != Type::uint16) continue;
-    Buffer<std::uint8_t> high;
-    for (const std::uint16_t value : column->values<std::uint16_t>()) high.push_back(value >> 8);
-    frame.set(name, Column(std::move(high), column->width()));
+    const BlankColumn high(Type::uint8, column->rows(), column->width());
+    copy_strided(1, column->bytes().data() + 1, 2, high.bytes.data(), 1, high.bytes.size());
+    frame.set(name, high.column);
   }
   return pack_colours(frame, 255);
 }
@@ -115,8 +103,8 @@ void gather(const pcl::PCLPointCloud2& cloud, std::size_t field, std::byte* valu
   const Property layout = layout_of(cloud.fields[field]);
   const std::size_t bytes = layout.row_bytes();
   for (std::size_t y = 0; y < cloud.height && cloud.width > 0; ++y) {
-    copy_strided(&cloud.data[y * cloud.row_step + cloud.fields[field].offset], cloud.point_step,
-                 values + y * cloud.width * bytes, bytes, bytes, cloud.width);
+    copy_strided(bytes, &cloud.data[y * cloud.row_step + cloud.fields[field].offset],
+                 cloud.point_step, values + y * cloud.width * bytes, bytes, cloud.width);
   }
   if (cloud.is_bigendian != 0) {
     swap_bytes({values, bytes * cloud.height * cloud.width}, size_of(layout.type));

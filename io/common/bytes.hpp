@@ -2,8 +2,11 @@
 
 #pragma once
 
+#include <cloudcut/core/error.hpp>
+
 #include <bit>
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <span>
 #include <stdexcept>
@@ -40,14 +43,20 @@ void store(std::span<std::byte> bytes, std::size_t at, const T& value) {
   store(bytes.data() + at, value);
 }
 
-/// Not inlined, since GCC 12 then warns of overflows that cannot happen.
-[[gnu::noinline]] inline void append_bytes(Bytes& to, std::span<const std::byte> bytes) {
-  to.insert(to.end(), bytes.begin(), bytes.end());
-}
+void append_bytes(Bytes& to, std::span<const std::byte> bytes);
 
 template <class... T>
 void append_numbers(Bytes& to, const T&... values) {
   (append_bytes(to, std::as_bytes(std::span(&values, 1))), ...);
 }
+
+/// Copies `count` values of `size` bytes, which lie a step apart on either side.
+void copy_strided(std::size_t size, const void* from, std::size_t from_step, void* to,
+                  std::size_t to_step, std::size_t count);
+
+/// Reverses the bytes of each value of `size` bytes.
+void swap_bytes(std::span<std::byte> values, std::size_t size);
+
+Location at_byte(std::uint64_t offset, const std::string& path = {});
 
 }  // namespace cloudcut

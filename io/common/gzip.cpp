@@ -1,5 +1,6 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
@@ -61,7 +62,7 @@ std::vector<Buffer<char>> inflate_pieces(std::span<char> packed, const std::stri
     made += room - stream.avail_out;
     monitor.advance(offered - stream.avail_in);
 
-    const Location here{path, fmt::format("byte {}", read)};
+    const Location here = at_byte(read, path);
     require_no_bomb(read, made, here);
     if (status == Z_MEM_ERROR) throw std::bad_alloc();
     if (status == Z_BUF_ERROR) throw DataError(here, "the gzip data ends too soon; it is cut off");

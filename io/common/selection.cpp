@@ -1,4 +1,6 @@
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/common/selection.hpp>
+#include <cloudcut/io/common/strings.hpp>
 
 #include <fmt/core.h>
 
@@ -40,8 +42,7 @@ std::optional<Column> Selection::labels() {
     if (column->type() != Type::text) return *column;
     monitor_.warn(fmt::format("the {} format numbers the texts of '{}' and does not hold them",
                               format_, name));
-    const std::span codes = column->values<std::int32_t>();
-    return Column(Buffer<std::int32_t>(codes.begin(), codes.end()));
+    return codes_of(*column);
   }
   return {};
 }
@@ -78,18 +79,15 @@ std::vector<NamedColumn> Selection::rest() {
 }
 
 void Selection::warn_of_rest(std::string_view advice) const {
-  std::string lost;
-  const auto lose = [&](std::string_view what) {
-    lost.append(lost.empty() ? "" : ", ").append(what);
-  };
+  std::vector<std::string> lost;
   for (std::size_t c = 0; c < picked_.size(); ++c) {
-    if (!picked_[c]) lose(fmt::format("'{}'", frame_.columns()[c].name));
+    if (!picked_[c]) lost.push_back(fmt::format("'{}'", frame_.columns()[c].name));
   }
   const Metadata& metadata = frame_.metadata();
-  if (!metadata.crs.empty()) lose("the coordinate reference system");
-  if (metadata.faces && metadata.faces->size() > 0) lose("the faces");
+  if (!metadata.crs.empty()) lost.emplace_back("the coordinate reference system");
+  if (metadata.faces && metadata.faces->size() > 0) lost.emplace_back("the faces");
   if (lost.empty()) return;
-  monitor_.warn(fmt::format("the {} format cannot hold {}{}", format_, lost, advice));
+  monitor_.warn(fmt::format("the {} format cannot hold {}{}", format_, listed(lost), advice));
 }
 
 void Selection::pick(const Column* column) {

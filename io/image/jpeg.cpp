@@ -1,5 +1,5 @@
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/image/image.hpp>
-#include <cloudcut/io/image/raster.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 
 #include <fmt/core.h>
@@ -73,12 +73,11 @@ class JpegDecoder {
 
   [[noreturn]] void fail() {
     if (errors_.msg_code == JWRN_JPEG_EOF || jpeg_.src == nullptr) {
-      throw DataError({"", fmt::format("byte {}", bytes_.size())}, "the file is cut off");
+      throw DataError(at_byte(bytes_.size()), "the file is cut off");
     }
     std::array<char, JMSG_LENGTH_MAX> message{};
     errors_.format_message(reinterpret_cast<j_common_ptr>(&jpeg_), message.data());
-    throw DataError({"", fmt::format("byte {}", bytes_.size() - jpeg_.src->bytes_in_buffer)},
-                    message.data());
+    throw DataError(at_byte(bytes_.size() - jpeg_.src->bytes_in_buffer), message.data());
   }
 
   [[noreturn]] static void on_error(j_common_ptr jpeg) {
@@ -101,9 +100,7 @@ class JpegDecoder {
     constexpr std::size_t kMostPixelsPerByte = 8 * 64;  // Huffman codes take a bit for each block
     if (jpeg_.arith_code == FALSE &&
         raster.height * raster.width > kMostPixelsPerByte * bytes_.size()) {
-      throw DataError({"", "the header"},
-                      fmt::format("{} x {} pixels cannot fit in {} bytes; it is cut off or damaged",
-                                  raster.width, raster.height, bytes_.size()));
+      raster.reject_size(bytes_.size());
     }
   }
 

@@ -4,23 +4,20 @@
 #include <cloudcut/core/aggregate.hpp>
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/random.hpp>
+#include <cloudcut/io/common/columns.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/image/raster.hpp>
 #include <cloudcut/io/limits.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace cloudcut::image {
 namespace {
 
 using Names = std::vector<std::string>;
-
-bool is_among(const std::string& name, const Names& names) {
-  return std::ranges::any_of(names, [&](auto& other) { return equal_ignoring_case(name, other); });
-}
 
 Names usual_channels(const Frame& frame, const Monitor& monitor) {
   Names others = frame.names();
@@ -39,37 +36,17 @@ Names usual_channels(const Frame& frame, const Monitor& monitor) {
   } else if (others.size() == 1) {
     return others;
   } else {
-    throw DataError(fmt::format("set `channels` to the columns to show; there are {}",
-                                fmt::join(frame.names(), ", ")));
+    throw DataError(
+        fmt::format("set `channels` to the columns to show; there are {}", listed(frame.names())));
   }
   if (chosen[0] != "label" && frame.find("alpha")) chosen.emplace_back("alpha");
   std::erase_if(others, [&](const std::string& name) { return is_among(name, chosen); });
   if (!others.empty()) {
     monitor.warn(fmt::format("the PNG shows {} and leaves out {}; `channels` chooses others",
-                             fmt::join(chosen, ", "), fmt::join(others, ", ")));
+                             listed(chosen), listed(others)));
   }
   return chosen;
 }
-
-struct Range {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -std::numeric_limits<double>::infinity();
-  bool whole = true;
-  std::size_t missing = 0;
-
-  explicit Range(std::span<const double> values) {
-    for (const double value : values) {
-      if (!std::isfinite(value)) {
-        ++missing;
-        continue;
-      }
-      low = std::min(low, value);
-      high = std::max(high, value);
-      whole = whole && value == std::floor(value);
-    }
-  }
-  bool within(double top) const { return low >= 0 && high <= top; }
-};
 
 /// Which pixel each row is. Rows that have lost their shape, say in a CSV file, go by x and y.
 class Placement {
@@ -88,8 +65,9 @@ class Placement {
     if (!frame.find("x") || !frame.find("y")) throw DataError(cause);
     const Column positions = frame.numbers(Names{"x", "y"});
     const std::span xy = positions.values<double>();
-    const Range range(xy);
-    if (positions.width() != 2 || !range.whole || range.missing > 0 || !range.within(kMaxPixels)) {
+    const Extent range = extent_of(positions);
+    if (positions.width() != 2 || !range.is_whole || range.missing > 0 ||
+        !range.lies_within(0, kMaxPixels)) {
       throw DataError(cause);
     }
     for (std::size_t row = 0; row < frame.rows(); ++row) {
@@ -191,22 +169,22 @@ Raster value_raster(const Frame& frame, const Names& names, const Placement& pla
   const Column joined = frame.numbers(names);
   const std::span values = joined.values<double>();
   const std::size_t channels = joined.width();
-  const std::string shown = fmt::format("{}", fmt::join(names, ", "));
+  const std::string shown = listed(names);
   if (channels > 4) {
     throw DataError(fmt::format("a PNG has at most 4 channels, and {} make {}", shown, channels));
   }
 
-  const Range range(values);
-  const bool exact = range.whole && range.within(65535);
+  const Extent range = extent_of(joined);
+  const bool exact = range.is_whole && range.lies_within(0, 65535);
   double black = 0;
   double white = 255;
   if (exact) {
     const auto is_deep = [&](auto& name) { return frame.at(name).type() == Type::uint16; };
     if (range.high > 255 || std::ranges::any_of(names, is_deep)) white = 65535;
   } else {
-    if (range.within(1)) {
+    if (range.lies_within(0, 1)) {
       white = 1;
-    } else if (!range.within(255)) {
+    } else if (!range.lies_within(0, 255)) {
       black = range.low;
       white = range.high;
     }

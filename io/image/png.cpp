@@ -1,5 +1,4 @@
 #include <cloudcut/io/image/image.hpp>
-#include <cloudcut/io/image/raster.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 
 #include <fmt/core.h>
@@ -64,9 +63,7 @@ class PngDecoder : Codec {
     Raster raster{png_get_image_height(png_, info_), png_get_image_width(png_, info_)};
     constexpr std::size_t kBestDeflateRatio = 1032;
     if (png_get_rowbytes(png_, info_) > kBestDeflateRatio * bytes_.size() / raster.height) {
-      throw DataError({"", "the header"},
-                      fmt::format("{} x {} pixels cannot fit in {} bytes; it is cut off or damaged",
-                                  raster.width, raster.height, bytes_.size()));
+      raster.reject_size(bytes_.size());
     }
     raster.palette = palette();
     int passes = 1;

@@ -62,6 +62,12 @@ void Raster::allocate() {
   samples.resize(height * row_bytes());
 }
 
+void Raster::reject_size(std::size_t file_bytes) const {
+  throw DataError({"", "the header"},
+                  fmt::format("{} x {} pixels cannot fit in {} bytes; it is cut off or damaged",
+                              width, height, file_bytes));
+}
+
 int exif_orientation(std::span<const std::uint8_t> exif) {
   constexpr std::size_t kOrientationTag = 0x112;
   constexpr std::size_t kEntryBytes = 12;

@@ -36,6 +36,8 @@ struct Raster {
   std::uint8_t* row(std::size_t y) { return samples.data() + y * row_bytes(); }
   /// Makes room for the samples. More than kMaxPixels are a DataError.
   void allocate();
+  /// The error for a header that claims more pixels than a file of this size can hold.
+  [[noreturn]] void reject_size(std::size_t file_bytes) const;
 };
 
 /// The orientation, 1 to 8, in an Exif block that starts at its TIFF header. 1, which is upright,

@@ -1,8 +1,8 @@
-// Where each column lies in a point record.
+// Where each column lies in a point record, and the way between the two, a dimension at a time.
 
 #pragma once
 
-#include <cloudcut/core/type.hpp>
+#include <cloudcut/core/column.hpp>
 
 #include <cmath>
 #include <string>
@@ -54,5 +54,14 @@ struct Dimension {
 /// In laspy's order and under its names. The first three are x, y and z, still without grids.
 std::vector<Dimension> standard_dimensions(int point_format);
 std::size_t standard_size(int point_format);
+
+/// Writes the dimension's values of `count` records to `to`, as values of dimension.type().
+void unpack(const Dimension& dimension, const std::byte* records, std::size_t record_size,
+            std::size_t count, std::byte* to);
+
+/// Writes `count` rows of a column of dimension.type() into records that start out as zeros. A
+/// value that does not fit is a DataError that names the column and the row.
+void pack(const Dimension& dimension, const Column& column, std::size_t first_row,
+          std::size_t count, std::byte* records, std::size_t record_size);
 
 }  // namespace cloudcut::las

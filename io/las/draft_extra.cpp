@@ -1,4 +1,5 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/las/draft.hpp>
 #include <cloudcut/io/las/precision.hpp>
 #include <cloudcut/io/limits.hpp>
@@ -22,7 +23,7 @@ bool can_hold(const Draft& draft, const ExtraDimension& dimension, const Column&
     return true;
 
   const Extent extent = extent_of(column);
-  if (!extent.is_finite && dimension.no_data.empty()) return false;
+  if (!extent.is_finite() && dimension.no_data.empty()) return false;
   bool is_exact = true;
   for (std::size_t c = 0; c < dimension.width; ++c) {
     if (draft.is_joined() && !fits(extent, dimension.grids[c], dimension.stored)) return false;
@@ -57,12 +58,12 @@ void add_new_dimensions(Draft& draft) {
                                                  : dimension.descriptors.size();
     bytes += dimension.size();
   }
-  std::string left_out;
+  std::vector<std::string> left_out;
   for (const auto& [name, column] : draft.rest.columns()) {
     const std::size_t needed = column.width() > 3 ? column.width() : 1;
     const std::size_t size = column.width() * size_of(column.type());
     if (descriptors + needed > kMaxDescriptors || bytes + size > kLargestRecord) {
-      left_out.append(left_out.empty() ? "" : ", ").append(name);
+      left_out.push_back(name);
       continue;
     }
     descriptors += needed;
@@ -78,7 +79,7 @@ void add_new_dimensions(Draft& draft) {
   }
   if (!left_out.empty()) {
     draft.warn(fmt::format("LAS describes {} extra values a point at most; left out: {}",
-                           kMaxDescriptors, left_out));
+                           kMaxDescriptors, listed(left_out)));
   }
 }
 
@@ -95,8 +96,7 @@ Column as_numbers(const Draft& draft, std::string_view name, const Column& colum
     legend += fmt::format(", and {} more", words.size() - kWordsListed);
   draft.warn(fmt::format("LAS holds no text, so '{}' is written as numbers: -1 for empty{}", name,
                          legend));
-  const std::span codes = column.values<std::int32_t>();
-  return Column(Buffer<std::int32_t>(codes.begin(), codes.end()));
+  return codes_of(column);
 }
 
 void keep_extra_dimensions(Draft& draft) {

@@ -134,7 +134,7 @@ void fit_field(Draft& draft, const Dimension& field, Column& column) {
   const Extent room =
       field.bits == 0 ? extent_of(field.stored) : Extent{0, (1 << field.bits) - 1.0};
   const bool is_within = extent.lies_within(room.low, room.high);
-  if ((is_fixed && !is_within) || (is_within && extent.is_whole && extent.is_finite)) return;
+  if ((is_fixed && !is_within) || (is_within && extent.is_whole && extent.is_finite())) return;
 
   const bool is_fraction = !extent.is_whole && extent.lies_within(0, 1);
   const bool stretches = !is_fixed && (field.name == "intensity" || is_colour(field.name)) &&

@@ -1,3 +1,5 @@
+#include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/las/dimensions.hpp>
 #include <cloudcut/io/las/header.hpp>
 #include <cloudcut/io/limits.hpp>
@@ -19,7 +21,7 @@ constexpr std::size_t kSmallestHeader = 227;
 constexpr std::uint64_t kMaxRecords = 1'000'000;
 
 [[noreturn]] void reject(std::uint64_t byte, const std::string& cause) {
-  throw DataError({"", fmt::format("byte {}", byte)}, cause);
+  throw DataError(at_byte(byte), cause);
 }
 
 void check_fields(const PublicHeader& fields) {
@@ -204,7 +206,7 @@ Header read_header(const InputFile& file, const Monitor& monitor) {
 }
 
 std::string_view field_text(std::span<const std::byte> field) {
-  const std::string_view text(reinterpret_cast<const char*>(field.data()), field.size());
+  const std::string_view text = as_text(field);
   return text.substr(0, text.find('\0'));
 }
 

@@ -1,33 +1,23 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/integer_range.hpp>
 #include <cloudcut/io/common/bytes.hpp>
-#include <cloudcut/io/las/packing.hpp>
+#include <cloudcut/io/las/dimensions.hpp>
 
 #include <fmt/core.h>
 
 namespace cloudcut::las {
 namespace {
 
-template <std::size_t kSize>
-void copy_strided(const std::byte* from, std::size_t from_step, std::byte* to, std::size_t to_step,
-                  std::size_t count) {
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < count; ++i)
-    std::memcpy(to + i * to_step, from + i * from_step, kSize);
-}
-
-[[gnu::always_inline]] inline void copy_strided(std::size_t size, const std::byte* from,
-                                                std::size_t from_step, std::byte* to,
-                                                std::size_t to_step, std::size_t count) {
-  if (size == 1) return copy_strided<1>(from, from_step, to, to_step, count);
-  if (size == 2) return copy_strided<2>(from, from_step, to, to_step, count);
-  if (size == 4) return copy_strided<4>(from, from_step, to, to_step, count);
-  if (size == 8) return copy_strided<8>(from, from_step, to, to_step, count);
-  for (std::size_t i = 0; i < count; ++i) std::memcpy(to + i * to_step, from + i * from_step, size);
-}
-
-[[noreturn]] void reject(const Dimension& dimension, std::size_t row, const std::string& cause) {
+[[noreturn]] void reject_row(const Dimension& dimension, std::size_t row,
+                             const std::string& cause) {
   throw DataError({"", fmt::format("column '{}', row {}", dimension.name, row + 1)}, cause);
+}
+
+[[noreturn]] void reject_scaled(const Dimension& dimension, std::size_t row, double value,
+                                Grid grid) {
+  reject_row(dimension, row,
+             fmt::format("{} does not fit the file's {} with scale {} and offset {}", value,
+                         name_of(dimension.stored), grid.scale, grid.offset));
 }
 
 void pack_bits(const Dimension& dimension, const Column& column, std::size_t first_row,
@@ -39,10 +29,10 @@ void pack_bits(const Dimension& dimension, const Column& column, std::size_t fir
   if (all == 0) return;
   for (std::size_t i = 0; all >> dimension.bits != 0; ++i) {
     if (values[i] >> dimension.bits == 0) continue;
-    reject(dimension, first_row + i,
-           fmt::format("{} does not fit: this point format holds 0 to {} there. Write to a new "
-                       "column, or to another file format",
-                       values[i], (1 << dimension.bits) - 1));
+    reject_row(dimension, first_row + i,
+               fmt::format("{} does not fit: this point format holds 0 to {} there. Write to a new "
+                           "column, or to another file format",
+                           values[i], (1 << dimension.bits) - 1));
   }
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i)
@@ -62,12 +52,8 @@ void pack_scaled(const Dimension& dimension, const Column& column, std::size_t f
         stored = sizeof(Stored) < 8 ? nearest_integer(stored) : std::rint(stored);
         if (!is_in_range<Stored>(stored)) [[unlikely]] {
           if (std::isnan(stored) && !dimension.no_data.empty()) stored = dimension.no_data[c];
-          if (!is_in_range<Stored>(stored)) {
-            reject(
-                dimension, first_row + i,
-                fmt::format("{} does not fit the file's {} with scale {} and offset {}",
-                            values[i * width], name_of(dimension.stored), grid.scale, grid.offset));
-          }
+          if (!is_in_range<Stored>(stored))
+            reject_scaled(dimension, first_row + i, values[i * width], grid);
         }
       }
       store(to + i * step, static_cast<Stored>(stored));

@@ -16,13 +16,10 @@ void split_features(Draft& draft) {
   const Column* features = draft.rest.find("features");
   if (features == nullptr || features->width() != 3 || draft.rest.find("x") != nullptr) return;
   const Column whole = *features;
+  const std::size_t size = size_of(whole.type());
   draft.rest.remove("features");
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    whole.visit([&]<class T>(std::span<const T> values) {
-      Buffer<T> part(whole.rows());
-      for (std::size_t row = 0; row < part.size(); ++row) part[row] = values[3 * row + axis];
-      draft.rest.set(kAxes[axis], Column(std::move(part)));
-    });
+    draft.rest.set(kAxes[axis], field_of(whole.bytes(), 3 * size, axis * size, whole.type()));
   }
   draft.monitor.note(draft.path + ": the three values of 'features' are taken as x, y and z");
 }

@@ -33,31 +33,6 @@ bool is_resolved(const Extent& extent, int decimals) {
 
 }  // namespace
 
-Extent extent_of(const Column& column) {
-  const Column numbers = column.as(Type::float64);
-  const std::span values = numbers.values<double>();
-  const auto of_block = [&](std::size_t begin, std::size_t end) {
-    Extent part;
-    for (const double value : values.subspan(begin, end - begin)) {
-      if (!std::isfinite(value)) {
-        part.is_finite = false;
-        continue;
-      }
-      part.low = std::min(part.low, value);
-      part.high = std::max(part.high, value);
-      if (part.is_whole) part.is_whole = std::rint(value) == value;
-    }
-    return part;
-  };
-  Extent all;
-  for (const Extent& part : parallel_map_blocks(values.size(), of_block)) {
-    all = {std::min(all.low, part.low), std::max(all.high, part.high),
-           all.is_finite && part.is_finite, all.is_whole && part.is_whole};
-  }
-  if (all.low > all.high) all.low = all.high = 0;
-  return all;
-}
-
 Extent extent_of(Type type) {
   return visit_type(type, []<class T>(T) {
     return Extent{static_cast<double>(std::numeric_limits<T>::lowest()),

@@ -2,24 +2,12 @@
 
 #pragma once
 
-#include <cloudcut/core/column.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/las/dimensions.hpp>
 
 #include <optional>
 
 namespace cloudcut::las {
-
-/// Of the finite values of a column, and 0 to 0 if there are none.
-struct Extent {
-  double low = HUGE_VAL;
-  double high = -HUGE_VAL;
-  bool is_finite = true;
-  bool is_whole = true;
-
-  bool lies_within(double least, double most) const { return low >= least && high <= most; }
-};
-
-Extent extent_of(const Column& column);
 
 /// What an integer of this type can hold.
 Extent extent_of(Type type);

@@ -1,8 +1,10 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/las/crs.hpp>
+#include <cloudcut/io/las/dimensions.hpp>
 #include <cloudcut/io/las/extra_bytes.hpp>
 #include <cloudcut/io/las/las.hpp>
-#include <cloudcut/io/las/packing.hpp>
 #include <cloudcut/io/las/source.hpp>
 #include <cloudcut/io/laz/chunk.hpp>
 #include <cloudcut/io/limits.hpp>
@@ -13,7 +15,7 @@ namespace cloudcut::las {
 namespace {
 
 constexpr std::size_t kTaskBytes = 1 << 20;
-constexpr std::size_t kBatchBytes = 24 << 10;
+constexpr std::size_t kReadBatchBytes = 24 << 10;
 /// Real chunks expand 3 to 30 times. One that claims more than this is decoded once before any
 /// memory is set aside for it.
 constexpr std::uint64_t kTrustedRatio = 256;
@@ -24,20 +26,12 @@ bool describes_storage(const Record& record) {
          record.is("LAStools", 30);
 }
 
-/// A column and the memory to fill it through.
-struct Target {
-  Dimension dimension;
-  std::byte* values;
-  Column column;
-};
+struct Target : BlankColumn {
+  Target(Dimension of, std::size_t rows)
+      : BlankColumn(of.type(), rows, of.width), dimension(std::move(of)) {}
 
-Target allocate(const Dimension& dimension, std::size_t rows) {
-  return visit_type(dimension.type(), [&](auto zero) {
-    Buffer<decltype(zero)> values(rows * dimension.width);
-    auto* memory = reinterpret_cast<std::byte*>(values.data());
-    return Target{dimension, memory, Column(std::move(values), dimension.width)};
-  });
-}
+  Dimension dimension;
+};
 
 class LasReader final : public Reader {
  public:
@@ -84,10 +78,10 @@ class LasReader final : public Reader {
     auto source = std::make_shared<Source>();
     source->header = header_;
     for (const Dimension& dimension : dimensions_) {
-      const Column column = targets.emplace_back(allocate(dimension, frame.rows())).column;
+      const Column column = targets.emplace_back(dimension, frame.rows()).column;
       frame.add(dimension.name, column);
       if (dimension.scaling_loses_bits()) {
-        targets.push_back(allocate(dimension.unscaled(), frame.rows()));
+        targets.emplace_back(dimension.unscaled(), frame.rows());
         source->as_read.push_back({dimension.name, column, targets.back().column});
       } else if (dimension.has_range) {
         source->as_read.push_back({dimension.name, column});
@@ -135,7 +129,7 @@ class LasReader final : public Reader {
     const std::uint64_t start = header_.fields.points_offset;
     const std::uint64_t bytes = end_of_points() - start;
     if (rows() > bytes / record_size_) {
-      throw DataError({"", fmt::format("byte {}", start + bytes)},
+      throw DataError(at_byte(start + bytes),
                       fmt::format("the header promises {} points and there is room for {}; the "
                                   "file is cut off or damaged",
                                   rows(), bytes / record_size_));
@@ -151,7 +145,7 @@ class LasReader final : public Reader {
   void read_chunk(std::size_t index, const laz::RecordSink& sink) const {
     const laz::Chunk& chunk = chunks_[index];
     if (!layout_) {
-      Buffer<std::byte> buffer((kBatchBytes / record_size_ + 1) * record_size_);
+      Buffer<std::byte> buffer((kReadBatchBytes / record_size_ + 1) * record_size_);
       for (std::size_t at = 0; at < chunk.size; at += buffer.size()) {
         const std::span records = std::span(buffer).first(std::min(buffer.size(), chunk.size - at));
         file_.read_into(chunk.offset + at, records, "the points");
@@ -177,9 +171,10 @@ class LasReader final : public Reader {
       const std::size_t to = std::min(row, end);
       monitor_.check();
       if (from >= to) return;
-      for (const auto& [dimension, values, column] : targets) {
+      for (const Target& target : targets) {
+        const Dimension& dimension = target.dimension;
         unpack(dimension, &records[(from - first) * record_size_], record_size_, to - from,
-               values + (from - begin) * dimension.width * size_of(dimension.type()));
+               target.bytes.data() + (from - begin) * dimension.width * size_of(dimension.type()));
       }
     });
     monitor_.advance(std::min(row, end) - std::max(first_rows_[chunk], begin));

@@ -1,7 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/las/dimensions.hpp>
 #include <cloudcut/io/las/extra_bytes.hpp>
 #include <cloudcut/io/las/las.hpp>
-#include <cloudcut/io/las/packing.hpp>
 #include <cloudcut/io/las/plan.hpp>
 #include <cloudcut/io/las/source.hpp>
 #include <cloudcut/io/las/writer.hpp>

@@ -82,8 +82,9 @@ class WavePacketCoder {
     std::uint32_t size, location, direction[3];
   };
 
+  /// Few files have wave packets, so the schemes share this code and do not each inline it.
   template <class Coder>
-  Value code(Coder& coder, Value last, const Value& packet) {
+  [[gnu::noinline, gnu::flatten]] Value code(Coder& coder, Value last, const Value& packet) {
     last.descriptor = coder.symbol(descriptors_, packet.descriptor);
     const std::uint64_t step = packet.offset - last.offset;
     unsigned move = step == 0 ? kSame : step == last.size ? kNext : kNear;

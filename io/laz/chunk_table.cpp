@@ -1,4 +1,5 @@
 #include <cloudcut/core/error.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/laz/chunk.hpp>
 #include <cloudcut/io/laz/integer_coder.hpp>
 
@@ -14,7 +15,7 @@ constexpr std::uint64_t kMostPointsPerByte = 2048;
 /// Two integers, at their very worst.
 constexpr std::uint64_t kMostBytesPerEntry = 16;
 
-[[noreturn]] void reject(std::uint64_t byte, const std::string& cause) {
+[[noreturn]] void reject_table(std::uint64_t byte, const std::string& cause) {
   throw DataError({"", fmt::format("chunk table at byte {}", byte)},
                   cause + "; the file is cut off or damaged");
 }
@@ -26,9 +27,10 @@ std::uint64_t find_table(const InputFile& file, std::uint64_t start) {
   std::uint64_t offset = offset_at(start);
   // A writer that cannot seek leaves -1, and puts the offset last.
   if (offset == ~std::uint64_t{0}) offset = offset_at(file.size() - 8);
-  if (offset < start + 8) reject(offset, "it would lie before the points, so it was never written");
+  if (offset < start + 8)
+    reject_table(offset, "it would lie before the points, so it was never written");
   if (offset > file.size() - 8)
-    reject(offset, fmt::format("the file ends at byte {}", file.size()));
+    reject_table(offset, fmt::format("the file ends at byte {}", file.size()));
   return offset;
 }
 
@@ -38,8 +40,10 @@ std::vector<Chunk> decode_table(const Layout& layout, const InputFile& file, std
   const Buffer<std::byte> head = file.read(table, 8, "the chunk table");
   const std::uint64_t count = load<std::uint32_t>(head, 4);
   std::uint64_t offset = start + 8;
-  if (load<std::uint32_t>(head, 0) != 0) reject(table, "it does not start with its version, 0");
-  if (count > table - offset + 1) reject(table, fmt::format("{} chunks cannot precede it", count));
+  if (load<std::uint32_t>(head, 0) != 0)
+    reject_table(table, "it does not start with its version, 0");
+  if (count > table - offset + 1)
+    reject_table(table, fmt::format("{} chunks cannot precede it", count));
 
   const std::uint64_t size = std::min(file.size() - table - 8, 8 + count * kMostBytesPerEntry);
   Buffer<std::byte> bytes = file.read(table + 8, size, "the chunk table");
@@ -59,19 +63,21 @@ std::vector<Chunk> decode_table(const Layout& layout, const InputFile& file, std
     chunk.offset = offset;
     offset += chunk.size;
     total += chunk.points;
-    if (decoder.bytes_left() < 0) reject(table, fmt::format("it ends within entry {}", i + 1));
-    if (offset > table) reject(table, fmt::format("chunk {} would run into it", i + 1));
+    if (decoder.bytes_left() < 0)
+      reject_table(table, fmt::format("it ends within entry {}", i + 1));
+    if (offset > table) reject_table(table, fmt::format("chunk {} would run into it", i + 1));
     if (chunk.points > 0) {
       if (chunk.size < layout.record_size)
-        reject(table, fmt::format("chunk {} is too short", i + 1));
+        reject_table(table, fmt::format("chunk {} is too short", i + 1));
       chunks.push_back(chunk);
     } else if (layout.chunk_size != 0 && points > 0 && chunk.size >= layout.record_size) {
-      reject(table, fmt::format("it lists more chunks than the header's {} points fill", points));
+      reject_table(table,
+                   fmt::format("it lists more chunks than the header's {} points fill", points));
     }
   }
   if (total != points) {
-    reject(table,
-           fmt::format("it accounts for {} points and the header promises {}", total, points));
+    reject_table(
+        table, fmt::format("it accounts for {} points and the header promises {}", total, points));
   }
   return chunks;
 }
@@ -86,7 +92,7 @@ std::vector<Chunk> read_chunk_table(const Layout& layout, const InputFile& file,
                                   : std::vector{Chunk{start, file.size() - start, points}};
   for (const Chunk& chunk : chunks) {
     if (chunk.points / kMostPointsPerByte <= chunk.size) continue;
-    throw DataError({"", fmt::format("byte {}", chunk.offset)},
+    throw DataError(at_byte(chunk.offset),
                     fmt::format("{} bytes cannot hold {} points; the file is cut off or damaged",
                                 chunk.size, chunk.points));
   }

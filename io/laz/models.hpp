@@ -25,7 +25,7 @@ class BitModel {
   }
 
  private:
-  void adapt();
+  [[gnu::noinline]] void adapt();
 
   std::uint16_t zero_share_ = 1 << (kPrecision - 1);
   std::uint16_t zeros_ = 1;
@@ -43,7 +43,7 @@ inline constexpr unsigned kEndOfSlots = kSlots + 64;
 /// The part of a SymbolModel that does not depend on its capacity.
 struct SymbolStatistics {
   /// Recomputes the first slot of each symbol, and when to do so next.
-  void adapt(std::uint16_t* counts, std::uint16_t* starts, unsigned latest);
+  [[gnu::noinline]] void adapt(std::uint16_t* counts, std::uint16_t* starts, unsigned latest);
 
   std::uint16_t symbols = 0;
   std::uint16_t total = 0;

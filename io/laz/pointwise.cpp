@@ -95,7 +95,11 @@ class PointwiseCoder final : public RecordCoder<Coder> {
                                   [&](std::uint64_t time) { return time_.code(coder, time); });
       }
       if (layout_.colour != 0) code_attribute(coder, colour_, layout_.colour, last, record);
-      if (wave_packet_) code_attribute(coder, *wave_packet_, layout_.wave_packet, last, record);
+      if (wave_packet_) {  // a call that saw the local would keep it out of the registers
+        stream_ = std::move(coder);
+        code_attribute(stream_, *wave_packet_, layout_.wave_packet, last, record);
+        coder = std::move(stream_);
+      }
       std::size_t offset = layout_.extra_bytes;
       for (ExtraByteCoder& byte : extra_bytes_) code_attribute(coder, byte, offset++, last, record);
     }

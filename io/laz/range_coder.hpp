@@ -147,8 +147,9 @@ class Encoder {
     length_ = length << bits;
     next_ += bits / 8;
   }
-  void grow();
-  void carry();
+  // The schemes inline all else that they call, and these are rare.
+  [[gnu::noinline]] void grow();
+  [[gnu::noinline]] void carry();
 
   std::uint64_t low_ = 0;
   std::uint32_t length_ = 0xffffffff;

@@ -43,6 +43,11 @@ Archive::Archive(const std::string& path) : file_(path) {
   }
 }
 
+const ArchivedArray* Archive::find(std::string_view name) const {
+  const auto array = std::ranges::find(arrays_, name, &ArchivedArray::name);
+  return array == arrays_.end() ? nullptr : &*array;
+}
+
 std::vector<NamedColumn> Archive::read(const ArchivedArray& array, const Monitor& monitor) const {
   return with_array(file_, array.name, array.member,
                     [&](const ArrayHeader& header, const Source& source) {
@@ -53,6 +58,10 @@ std::vector<NamedColumn> Archive::read(const ArchivedArray& array, const Monitor
 Sink begin_array(ZipWriter& zip, const std::string& name) {
   zip.begin_member(name + std::string(kSuffix));
   return [&zip](std::span<const std::byte> bytes) { zip.append(bytes); };
+}
+
+void reject_array(std::string_view name, const std::string& cause) {
+  throw DataError({"", fmt::format("array '{}'", name)}, cause);
 }
 
 }  // namespace cloudcut::npy

@@ -20,6 +20,8 @@ class Archive {
   explicit Archive(const std::string& path);
 
   std::span<const ArchivedArray> arrays() const { return arrays_; }
+  /// Null if there is none of that name.
+  const ArchivedArray* find(std::string_view name) const;
   /// Members that are not arrays.
   std::span<const std::string> other_members() const { return other_members_; }
 
@@ -34,5 +36,7 @@ class Archive {
 
 /// Starts the member that holds the array `name`.
 Sink begin_array(ZipWriter& zip, const std::string& name);
+
+[[noreturn]] void reject_array(std::string_view name, const std::string& cause);
 
 }  // namespace cloudcut::npy

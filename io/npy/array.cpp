@@ -1,10 +1,9 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/npy/array.hpp>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -40,14 +39,6 @@ float widen_half(std::uint16_t bits) {
   return bits >> 15 != 0 ? -size : size;
 }
 
-template <class T>
-T load_ordered(const std::byte* from, bool big_endian) {
-  std::byte bytes[sizeof(T)];
-  std::memcpy(bytes, from, sizeof bytes);
-  if (big_endian) std::ranges::reverse(bytes);
-  return load<T>(bytes);
-}
-
 void read_in_pieces(const Source& source, std::span<std::byte> into, const Monitor& monitor) {
   for (std::size_t at = 0; at < into.size(); at += kPiece) {
     const std::span piece = into.subspan(at, std::min(kPiece, into.size() - at));
@@ -80,10 +71,11 @@ std::vector<std::size_t> offsets_in_row(const ArrayHeader& header, const Field& 
 std::string string_at(const std::byte* from, const Field& field) {
   std::string text;
   if (field.kind == 'S') {
-    text = to_valid_utf8({reinterpret_cast<const char*>(from), field.size});
+    text = to_valid_utf8(as_text({from, field.size}));
   } else {
     for (std::size_t at = 0; at < field.size; at += 4) {
-      append_utf8(text, load_ordered<char32_t>(from + at, field.big_endian));
+      const auto code = load<std::uint32_t>(from + at);
+      append_utf8(text, field.big_endian ? __builtin_bswap32(code) : code);
     }
   }
   text.erase(text.find_last_not_of('\0') + 1);
@@ -106,23 +98,29 @@ Column gather_text(const ArrayHeader& header, const Field& field, const std::byt
   return Column::text(std::move(codes), std::move(dictionary));
 }
 
-template <class T>
 Column gather_numbers(const ArrayHeader& header, const Field& field, const std::byte* items) {
   const std::size_t width = header.items_per_row() * field.count;
-  Buffer<T> values(header.rows() * width);
-  if (values.empty()) return Column(std::move(values), width);
+  const BlankColumn values(type_of_field(field), header.rows(), width);
+  if (values.bytes.empty()) return values.column;
   const std::vector<std::size_t> offsets = offsets_in_row(header, field);
   const std::size_t step = header.item_size * (header.fortran_order ? 1 : header.items_per_row());
-  parallel_for(header.rows(), [&](std::size_t row) {
+  const std::size_t size = size_of(values.column.type());
+  const auto gather = [&](std::size_t begin, std::size_t end) {
+    const std::span block =
+        values.bytes.subspan(begin * width * size, (end - begin) * width * size);
+    // A float16 takes the low half of its float32 until it is widened.
+    const std::size_t into = field.big_endian ? size - field.size : 0;
     for (std::size_t c = 0; c < width; ++c) {
-      const std::byte* from = items + row * step + offsets[c];
-      values[row * width + c] =
-          field.size < sizeof(T)
-              ? static_cast<T>(widen_half(load_ordered<std::uint16_t>(from, field.big_endian)))
-              : load_ordered<T>(from, field.big_endian);
+      copy_strided(field.size, items + begin * step + offsets[c], step, &block[c * size + into],
+                   width * size, end - begin);
     }
-  });
-  return Column(std::move(values), width);
+    if (field.big_endian) swap_bytes(block, size);
+    for (std::size_t at = 0; field.size < size && at < block.size(); at += size) {
+      store(&block[at], widen_half(load<std::uint16_t>(&block[at])));
+    }
+  };
+  parallel_blocks(header.rows(), gather, kDefaultBlock / width + 16);
+  return values.column;
 }
 
 bool is_text(const Field& field) { return field.kind == 'S' || field.kind == 'U'; }
@@ -190,11 +188,9 @@ std::vector<NamedColumn> read_array(const ArrayHeader& header, const Source& sou
                                  first.size == header.item_size && header.fields.size() == 1 &&
                                  first.size == size_of(type_of_field(first));
   if (is_column_already) {
-    return {{first.name, visit_type(type_of_field(first), [&](auto zero) {
-               Buffer<decltype(zero)> values(item_count);
-               read_in_pieces(source, std::as_writable_bytes(std::span(values)), monitor);
-               return Column(std::move(values), header.items_per_row());
-             })}};
+    const BlankColumn values(type_of_field(first), header.rows(), header.items_per_row());
+    read_in_pieces(source, values.bytes, monitor);
+    return {{first.name, values.column}};
   }
 
   Buffer<std::byte> items(item_count * header.item_size);
@@ -202,12 +198,9 @@ std::vector<NamedColumn> read_array(const ArrayHeader& header, const Source& sou
   std::vector<NamedColumn> columns;
   for (const Field& field : header.fields) {
     monitor.check();
-    const auto numbers = [&](auto zero) {
-      return gather_numbers<decltype(zero)>(header, field, items.data());
-    };
     columns.push_back({field.name, is_text(field)
                                        ? gather_text(header, field, items.data(), monitor)
-                                       : visit_type(type_of_field(field), numbers)});
+                                       : gather_numbers(header, field, items.data())});
   }
   return columns;
 }

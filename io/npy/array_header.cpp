@@ -1,5 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/npy/array_header.hpp>
 
 #include <fmt/core.h>
@@ -74,13 +75,8 @@ class LiteralParser {
     Literal string{Literal::Kind::string};
     const char quote = take();
     for (char c = take(); c != quote; c = take()) {
-      auto code = static_cast<unsigned char>(c);
-      if (c == '\\') code = take_escaped();
-      if (code >= 0x80 && (latin1_ || c == '\\')) {
-        string.text += static_cast<char>(0xc0 | code >> 6);
-        code &= 0xbf;
-      }
-      string.text += static_cast<char>(code);
+      const unsigned char code = c == '\\' ? take_escaped() : c;
+      latin1_ || c == '\\' ? append_utf8(string.text, code) : string.text.push_back(c);
     }
     return string;
   }
@@ -162,7 +158,7 @@ void parse_type(ArrayHeader& header, const Literal& type) {
   }
 }
 
-std::string quoted(std::string_view name) {
+std::string python_string(std::string_view name) {
   std::string text = "'";
   for (const char c : name) {
     const bool is_plain = static_cast<unsigned char>(c) >= ' ' && c != '\'' && c != '\\';
@@ -226,7 +222,7 @@ std::string format_array_header(std::span<const Field> fields, std::span<const s
   } else {
     text += '[';
     for (const Field& field : fields) {
-      text += fmt::format("({}, {}{}), ", quoted(field.name), type_text(field),
+      text += fmt::format("({}, {}{}), ", python_string(field.name), type_text(field),
                           field.count > 1 ? fmt::format(", ({},)", field.count) : "");
     }
     text += ']';

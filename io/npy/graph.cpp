@@ -1,10 +1,10 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/npy/archive.hpp>
 #include <cloudcut/io/npy/npy.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace cloudcut::npy {
@@ -12,33 +12,37 @@ namespace {
 
 constexpr std::int64_t kVersion = 1;
 
-[[noreturn]] void reject(std::string_view array, const std::string& cause) {
-  throw DataError({"", fmt::format("array '{}'", array)}, cause);
-}
-
 Column only_numbers(std::string_view array, std::span<const NamedColumn> columns) {
   if (columns.size() != 1 || columns[0].column.type() == Type::text) {
-    reject(array, "it must be a plain array of numbers");
+    reject_array(array, "it must be a plain array of numbers");
   }
   return columns[0].column;
 }
 
+[[noreturn]] void reject_vertex(double value, std::size_t edge) {
+  throw DataError({"", fmt::format("edge {}", edge + 1)},
+                  fmt::format("{} is no vertex: they are numbered from 0", value));
+}
+
+inline Index to_vertex(double value, std::size_t edge) {
+  if (!(value >= 0 && value < kMaxRows && static_cast<Index>(value) == value))
+    reject_vertex(value, edge);
+  return static_cast<Index>(value);
+}
+
 Buffer<Edge> to_edges(const Column& column) {
   if (column.width() != 2) {
-    reject("edges", fmt::format("it is {} x {}, and must have a row of 2 vertices for each edge",
-                                column.rows(), column.width()));
+    reject_array("edges",
+                 fmt::format("it is {} x {}, and must have a row of 2 vertices for each edge",
+                             column.rows(), column.width()));
   }
   Buffer<Edge> edges(column.rows());
-  column.visit([&](auto ends) {
-    const auto vertex = [&](std::size_t i) {
-      const auto value = static_cast<double>(ends[i]);
-      if (value >= 0 && value < kMaxRows && std::floor(value) == value)
-        return static_cast<Index>(value);
-      throw DataError({"", fmt::format("edge {}", i / 2 + 1)},
-                      fmt::format("{} is no vertex: they are numbered from 0", value));
-    };
-    parallel_for(edges.size(), [&](std::size_t e) {
-      edges[e] = {vertex(2 * e), vertex(2 * e + 1)};
+  parallel_blocks(edges.size(), [&](std::size_t begin, std::size_t end) {
+    column.visit([=, to = edges.data()](auto ends) {
+      for (std::size_t e = begin; e < end; ++e) {
+        to[e] = {to_vertex(static_cast<double>(ends[2 * e]), e),
+                 to_vertex(static_cast<double>(ends[2 * e + 1]), e)};
+      }
     });
   });
   return edges;
@@ -49,7 +53,7 @@ std::size_t to_count(std::string_view array, const Column& column) {
   const std::span values = numbers.values<double>();
   if (values.size() != 1 || !(values[0] >= 0 && values[0] <= kMaxRows) ||
       std::floor(values[0]) != values[0]) {
-    reject(array, fmt::format("it must be one whole number from 0 to {}", kMaxRows));
+    reject_array(array, fmt::format("it must be one whole number from 0 to {}", kMaxRows));
   }
   return static_cast<std::size_t>(values[0]);
 }
@@ -59,13 +63,13 @@ std::size_t to_count(std::string_view array, const Column& column) {
 EdgeList read_npz_graph(const std::string& path, const Monitor& monitor) {
   const Archive archive(path);
   const auto read = [&](std::string_view name) -> std::optional<Column> {
-    const auto array = std::ranges::find(archive.arrays(), name, &ArchivedArray::name);
-    if (array == archive.arrays().end()) return std::nullopt;
+    const ArchivedArray* array = archive.find(name);
+    if (array == nullptr) return std::nullopt;
     return only_numbers(name, archive.read(*array, monitor));
   };
   monitor.begin("read graph", 0);
   if (const auto version = read("version"); version && to_count("version", *version) > kVersion) {
-    reject("version", "the file is of a later version than this program reads");
+    reject_array("version", "the file is of a later version than this program reads");
   }
   const std::optional<Column> edges = read("edges");
   if (!edges) throw DataError("it has no array 'edges', with a row of 2 vertices for each edge");
@@ -74,8 +78,9 @@ EdgeList read_npz_graph(const std::string& path, const Monitor& monitor) {
   if (const auto count = read("vertex_count")) list.vertex_count = to_count("vertex_count", *count);
   if (const auto weights = read("weights")) {
     if (weights->rows() != edges->rows() || weights->width() != 1) {
-      reject("weights", fmt::format("it is {} x {}, and must have one weight for each of {} edges",
-                                    weights->rows(), weights->width(), edges->rows()));
+      reject_array("weights",
+                   fmt::format("it is {} x {}, and must have one weight for each of {} edges",
+                               weights->rows(), weights->width(), edges->rows()));
     }
     const Column numbers = weights->as(Type::float64);
     list.weights.assign(numbers.values<double>().begin(), numbers.values<double>().end());
@@ -88,7 +93,7 @@ EdgeList read_npz_graph(const std::string& path, const Monitor& monitor) {
   }
   if (!unused.empty()) {
     monitor.warn(fmt::format("{}: only 'edges' and 'weights' make the graph; left out: {}", path,
-                             fmt::join(unused, ", ")));
+                             listed(unused)));
   }
   return list;
 }

@@ -1,8 +1,9 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/npy/archive.hpp>
 #include <cloudcut/io/npy/npy.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <map>
 #include <utility>
@@ -66,11 +67,11 @@ std::unique_ptr<Reader> open_npz(const std::string& path, const ReadOptions& opt
     }
   }
   if (taken.empty() && !left.empty()) {
-    throw DataError(fmt::format("it holds no array with rows, only {}", fmt::join(left, ", ")));
+    throw DataError(fmt::format("it holds no array with rows, only {}", listed(left)));
   }
   if (!left.empty()) {
     options.monitor.warn(fmt::format("{}: left out for not having {} rows like the others: {}",
-                                     path, frame.rows(), fmt::join(left, ", ")));
+                                     path, frame.rows(), listed(left)));
   }
 
   options.monitor.begin("read", bytes);

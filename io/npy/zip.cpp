@@ -1,5 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/npy/zip.hpp>
 
 #include <fmt/core.h>
@@ -31,9 +32,8 @@ constexpr std::size_t kLocatorSize = 20;
 constexpr uint64_t kBestRatio = 1032;
 constexpr std::size_t kZipPiece = std::size_t{1} << 20;
 
-[[noreturn]] void reject(uint64_t byte, std::string_view cause) {
-  throw DataError({"", fmt::format("byte {}", byte)},
-                  fmt::format("{}; the file is cut off or damaged", cause));
+[[noreturn]] void reject_zip(uint64_t byte, std::string_view cause) {
+  throw DataError(at_byte(byte), fmt::format("{}; the file is cut off or damaged", cause));
 }
 
 uint32_t extend_crc(uint32_t crc, std::span<const std::byte> bytes) {
@@ -54,14 +54,14 @@ std::pair<uint64_t, uint64_t> find_directory(const InputFile& file) {
   const Buffer<std::byte> tail = file.read(start, file.size() - start, "the ZIP directory");
   std::size_t at = tail.size() - kEndSize;
   while (load<uint32_t>(tail, at) != kEnd) {
-    if (at-- == 0) reject(file.size(), "there is no ZIP directory, which ends every .npz");
+    if (at-- == 0) reject_zip(file.size(), "there is no ZIP directory, which ends every .npz");
   }
   if (at < kLocatorSize || load<uint32_t>(tail, at - kLocatorSize) != kEnd64Locator) {
     return {load<uint32_t>(tail, at + 16), load<uint32_t>(tail, at + 12)};
   }
   const auto offset = load<uint64_t>(tail, at - kLocatorSize + 8);
   const Buffer<std::byte> end = file.read(offset, 56, "the end of the ZIP64 directory");
-  if (load<uint32_t>(end, 0) != kEnd64) reject(offset, "the ZIP64 directory is not there");
+  if (load<uint32_t>(end, 0) != kEnd64) reject_zip(offset, "the ZIP64 directory is not there");
   return {load<uint64_t>(end, 48), load<uint64_t>(end, 40)};
 }
 
@@ -107,12 +107,12 @@ std::vector<ZipMember> list_zip(const InputFile& file) {
   for (std::size_t at = 0; at < size;) {
     const auto entry = std::span(directory).subspan(at);
     if (entry.size() < kEntrySize || load<uint32_t>(entry, 0) != kDirectoryEntry) {
-      reject(offset + at, "this is no entry of a ZIP directory");
+      reject_zip(offset + at, "this is no entry of a ZIP directory");
     }
     const std::size_t name_size = load<uint16_t>(entry, 28);
     const std::size_t extra_size = load<uint16_t>(entry, 30);
     const std::size_t entry_size = kEntrySize + name_size + extra_size + load<uint16_t>(entry, 32);
-    if (entry_size > entry.size()) reject(offset + at, "an entry runs past the ZIP directory");
+    if (entry_size > entry.size()) reject_zip(offset + at, "an entry runs past the ZIP directory");
 
     const auto method = load<uint16_t>(entry, 10);
     ZipMember member{.name = {reinterpret_cast<const char*>(entry.data()) + kEntrySize, name_size},
@@ -128,7 +128,8 @@ std::vector<ZipMember> list_zip(const InputFile& file) {
     }
     if (member.packed_size > unclaimed ||
         member.size > member.packed_size * (member.deflated ? kBestRatio : 1)) {
-      reject(offset + at, fmt::format("'{}' claims more bytes than the file holds", member.name));
+      reject_zip(offset + at,
+                 fmt::format("'{}' claims more bytes than the file holds", member.name));
     }
     unclaimed -= member.packed_size;
     members.push_back(std::move(member));
@@ -151,7 +152,7 @@ ZipStream::ZipStream(const InputFile& file, ZipMember member)
     : file_(file), member_(std::move(member)) {
   const auto header = file.read(member_.header_offset, kLocalHeaderSize, "a member's header");
   if (load<uint32_t>(header, 0) != kLocalHeader) {
-    reject(member_.header_offset, "no ZIP member starts here");
+    reject_zip(member_.header_offset, "no ZIP member starts here");
   }
   position_ = member_.header_offset + kLocalHeaderSize + load<uint16_t>(header, 26) +
               load<uint16_t>(header, 28);
@@ -163,7 +164,7 @@ ZipStream::ZipStream(const InputFile& file, ZipMember member)
 ZipStream::~ZipStream() = default;
 
 void ZipStream::read(std::span<std::byte> into) {
-  if (into.size() > member_.size - delivered_) reject(position_, "the member ends too soon");
+  if (into.size() > member_.size - delivered_) reject_zip(position_, "the member ends too soon");
   if (member_.deflated) {
     for (std::size_t at = 0; at < into.size(); at += kZipPiece) {
       inflate_into(into.subspan(at, std::min(kZipPiece, into.size() - at)));
@@ -175,7 +176,7 @@ void ZipStream::read(std::span<std::byte> into) {
   crc_ = extend_crc(crc_, into);
   delivered_ += into.size();
   if (delivered_ == member_.size && crc_ != member_.crc) {
-    reject(member_.header_offset, "the member fails its checksum");
+    reject_zip(member_.header_offset, "the member fails its checksum");
   }
 }
 
@@ -193,7 +194,7 @@ void ZipStream::inflate_into(std::span<std::byte> into) {
     }
     const int status = inflate(&stream, Z_NO_FLUSH);
     if (status != Z_OK && (status != Z_STREAM_END || stream.avail_out > 0)) {
-      reject(position_ - stream.avail_in, "the compressed data is invalid");
+      reject_zip(position_ - stream.avail_in, "the compressed data is invalid");
     }
   }
 }

@@ -1,4 +1,6 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/common/selection.hpp>
 #include <cloudcut/io/limits.hpp>
@@ -7,7 +9,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
 #include <filesystem>
 #include <numeric>
@@ -38,50 +39,44 @@ struct Array {
 /// Copies numbers of `size` bytes from one byte order to the other.
 void copy_swapped(const void* from, std::size_t bytes, std::size_t size, void* to) {
   if (bytes == 0) return;
-  char* const first = static_cast<char*>(std::memcpy(to, from, bytes));
-  for (char* p = first; size > 1 && p < first + bytes; p += size) std::reverse(p, p + size);
+  swap_bytes({static_cast<std::byte*>(std::memcpy(to, from, bytes)), bytes}, size);
 }
 
 Array read_array(const std::string& path, const Monitor& monitor) {
   const Buffer<char> bytes = read_expanded(path, monitor);
-  const auto at = [&](std::size_t offset) {
-    return Location{path, fmt::format("byte {}", offset)};
-  };
   const std::size_t rank = bytes.size() < 4 ? 1 : static_cast<unsigned char>(bytes[3]);
   const std::size_t start = 4 + 4 * rank;
   const TypeCode* type =
       bytes.size() < 4 ? kTypes : std::ranges::find(kTypes, bytes[2], &TypeCode::code);
   if (bytes.size() >= 4 &&
       (bytes[0] != 0 || bytes[1] != 0 || type == std::end(kTypes) || rank == 0)) {
-    throw DataError(at(0), "it does not start as an IDX file does");
+    throw DataError(at_byte(0, path), "it does not start as an IDX file does");
   }
   if (bytes.size() < start)
-    throw DataError(at(bytes.size()), "the file is cut off within its header");
+    throw DataError(at_byte(bytes.size(), path), "the file is cut off within its header");
 
   std::vector<std::uint32_t> extents(rank);
   copy_swapped(&bytes[4], 4 * rank, 4, extents.data());
-  require_within(extents[0], kMaxRows, "rows", at(4));
+  require_within(extents[0], kMaxRows, "rows", at_byte(4, path));
   std::size_t width = 1;
   for (std::size_t axis = 1; axis < rank; ++axis) {
     width *= extents[axis];
-    if (width == 0) throw DataError(at(4 + 4 * axis), "its rows have no values");
-    require_within(width, kMaxWidth, "values a row", at(4 + 4 * axis));
+    if (width == 0) throw DataError(at_byte(4 + 4 * axis, path), "its rows have no values");
+    require_within(width, kMaxWidth, "values a row", at_byte(4 + 4 * axis, path));
   }
   const std::size_t size = size_of(type->type);
   const std::size_t promised = extents[0] * width * size;
   if (bytes.size() - start != promised) {
-    throw DataError(at(start), fmt::format("the header promises {} bytes of values and the file "
-                                           "holds {}; it is cut off or damaged",
-                                           promised, bytes.size() - start));
+    throw DataError(at_byte(start, path),
+                    fmt::format("the header promises {} bytes of values and the file "
+                                "holds {}; it is cut off or damaged",
+                                promised, bytes.size() - start));
   }
-  const Column column = visit_type(type->type, [&]<class T>(T /*zero*/) {
-    Buffer<T> values(promised / size);
-    copy_swapped(bytes.data() + start, promised, size, values.data());
-    return Column(std::move(values), width);
-  });
+  const BlankColumn values(type->type, extents[0], width);
+  copy_swapped(bytes.data() + start, promised, size, values.bytes.data());
   auto header = std::make_shared<Header>();
   header->extents.assign(extents.begin() + 1, extents.end());
-  return {column, header};
+  return {values.column, header};
 }
 
 /// Empty if there is no such file. Either of the two may have been unpacked.
@@ -107,11 +102,9 @@ std::string labels_beside(const fs::path& images) {
 /// The column in a type that IDX has: bytes if the file's name promises them.
 Column storable(const Column& column, bool as_bytes, const Monitor& monitor) {
   if (!as_bytes && std::ranges::count(kTypes, column.type(), &TypeCode::type) > 0) return column;
-  const Column wide = column.as(Type::float64);
+  const Extent extent = extent_of(column);
   const auto whole_within = [&](double low, double high) {
-    return std::ranges::all_of(wide.values<double>(), [&](double value) {
-      return value >= low && value <= high && value == std::floor(value);
-    });
+    return extent.is_finite() && extent.is_whole && extent.lies_within(low, high);
   };
   if (as_bytes && whole_within(0, 255)) return column.as(Type::uint8);
   if (as_bytes) {

@@ -1,8 +1,10 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/common/selection.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 #include <cloudcut/io/raw/kitti.hpp>
@@ -24,7 +26,7 @@ constexpr std::size_t kLabelBytes = 4;
 std::size_t count_records(const InputFile& file, std::size_t record) {
   file.require(0, 1, "a point");
   if (const std::size_t spare = file.size() % record; spare != 0) {
-    throw DataError({file.path(), fmt::format("byte {}", file.size() - spare)},
+    throw DataError(at_byte(file.size() - spare, file.path()),
                     fmt::format("the last point has {} of its {} bytes; the file is cut off or is "
                                 "not from KITTI",
                                 spare, record));
@@ -33,12 +35,12 @@ std::size_t count_records(const InputFile& file, std::size_t record) {
   return file.size() / record;
 }
 
-/// Field `index` of every record, where all fields are a Stored.
-template <class Stored, class T = Stored>
-Column field(std::span<const std::byte> records, std::size_t record, std::size_t index) {
-  Buffer<T> values(records.size() / record);
-  parallel_for(values.size(), [&](std::size_t row) {
-    values[row] = load<Stored>(&records[row * record + index * sizeof(Stored)]);
+/// Axis `axis` of every point, widened to float64.
+Column coordinate(std::span<const std::byte> records, std::size_t axis) {
+  Buffer<double> values(records.size() / kPointBytes);
+  parallel_blocks(values.size(), [=, to = values.data()](std::size_t begin, std::size_t end) {
+    const std::byte* from = records.data() + axis * sizeof(float);
+    for (std::size_t row = begin; row < end; ++row) to[row] = load<float>(from + row * kPointBytes);
   });
   return Column(std::move(values));
 }
@@ -51,7 +53,7 @@ class ScanReader final : public Reader {
     if (labels.empty()) return;
     const std::size_t count = count_records(labels_.emplace(labels), kLabelBytes);
     if (scan_ && count != rows_) {
-      throw DataError({labels, fmt::format("byte {}", std::min(count, rows_) * kLabelBytes)},
+      throw DataError(at_byte(std::min(count, rows_) * kLabelBytes, labels),
                       fmt::format("it has {} labels for the {} points of {}", count, rows_, scan));
     }
     rows_ = count;
@@ -63,15 +65,15 @@ class ScanReader final : public Reader {
     Frame frame(end - begin);
     if (scan_) {
       const auto records = scan_->read(begin * kPointBytes, frame.rows() * kPointBytes, "points");
-      frame.add("x", field<float, double>(records, kPointBytes, 0));
-      frame.add("y", field<float, double>(records, kPointBytes, 1));
-      frame.add("z", field<float, double>(records, kPointBytes, 2));
-      frame.add("intensity", field<float>(records, kPointBytes, 3));
+      frame.add("x", coordinate(records, 0));
+      frame.add("y", coordinate(records, 1));
+      frame.add("z", coordinate(records, 2));
+      frame.add("intensity", field_of(records, kPointBytes, 12, Type::float32));
     }
     if (labels_) {
       const auto records = labels_->read(begin * kLabelBytes, frame.rows() * kLabelBytes, "labels");
-      frame.add("label", field<std::uint16_t>(records, kLabelBytes, 0));
-      frame.add("instance", field<std::uint16_t>(records, kLabelBytes, 1));
+      frame.add("label", field_of(records, kLabelBytes, 0, Type::uint16));
+      frame.add("instance", field_of(records, kLabelBytes, 2, Type::uint16));
     }
     return frame;
   }
@@ -89,7 +91,7 @@ void reject_other_formats(const std::string& path) {
   }
   const InputFile file(path);
   const auto start = file.read(0, std::min<std::size_t>(file.size(), 4), "a point");
-  if (std::string_view(reinterpret_cast<const char*>(start.data()), start.size()) == "CCB2") {
+  if (as_text(start) == "CCB2") {
     throw DataError({path, "byte 0"}, "it is a CloudCompare project; export it as LAS or PLY");
   }
 }
@@ -111,10 +113,10 @@ void write_records(OutputFile& file, const std::vector<Column>& fields, const Mo
   if (fields[0].rows() == 0) throw DataError("the KITTI format cannot hold a cloud of no points");
   const std::size_t size = size_of(fields[0].type());
   const auto make = [&](std::size_t begin, std::size_t end, std::string& out) {
-    for (std::size_t row = begin; row < end; ++row) {
-      for (const Column& column : fields) {
-        out.append(reinterpret_cast<const char*>(&column.bytes()[row * size]), size);
-      }
+    const std::size_t step = size * fields.size();
+    out.resize((end - begin) * step);
+    for (std::size_t f = 0; f < fields.size(); ++f) {
+      copy_strided(size, &fields[f].bytes()[begin * size], size, &out[f * size], step, end - begin);
     }
   };
   write_blocks(file, "", fields[0].rows(), fields.size(), make, monitor);

@@ -1,6 +1,16 @@
+// DIMACS maximum-flow problems, as minimum cuts on an undirected graph.
+//
+// The rows are the nodes other than the source s and the sink t. With S the rows on the side of s,
+// the capacity of a cut is
+//
+//   flow_offset + sum_{v in S} cost_v + (the weight of the edges that leave S),
+//
+// where w_uv = (c_uv + c_vu) / 2, cost_v = c_vt - c_sv + sum_u (c_vu - c_uv) / 2, and flow_offset
+// is the capacity of the arcs that leave s.
+
 #include <cloudcut/io/sparse/arcs.hpp>
-#include <cloudcut/io/sparse/dimacs.hpp>
-#include <cloudcut/io/text/words.hpp>
+#include <cloudcut/io/sparse/sparse.hpp>
+#include <cloudcut/io/sparse/words.hpp>
 
 #include <fmt/core.h>
 

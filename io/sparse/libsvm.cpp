@@ -1,10 +1,12 @@
+// LIBSVM and SVMlight: "label index:value index:value ..." on each line, with zeros left out.
+
 #include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/common/selection.hpp>
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/sparse/libsvm.hpp>
+#include <cloudcut/io/sparse/sparse.hpp>
+#include <cloudcut/io/sparse/words.hpp>
 #include <cloudcut/io/text/dictionary.hpp>
 #include <cloudcut/io/text/number.hpp>
-#include <cloudcut/io/text/words.hpp>
 
 #include <fmt/core.h>
 
@@ -49,7 +51,7 @@ void parse_row(LibsvmPart& part, Words& words) {
   Row row{{}, 0, -1, 0};
   parse_label(words, part, row);
   const std::size_t first = part.indices.size();
-  while (!words.empty() && words.peek() != '#') {
+  while (!words.ends('#')) {
     const std::string_view pair = words.word();
     const std::size_t colon = pair.find(':');
     if (colon == std::string_view::npos) {
@@ -142,7 +144,7 @@ bool looks_like_libsvm(const Source& source) {
   Words words(source, line);
   if (!is_number(parse_number(words.word(), '.'))) return false;
   std::size_t pairs = 0;
-  for (; !words.empty() && words.peek() != '#'; ++pairs) {
+  for (; !words.ends('#'); ++pairs) {
     if (std::ranges::count(words.word(), ':') != 1) return false;
   }
   return pairs >= 2;  // one could be a time of day

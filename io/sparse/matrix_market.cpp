@@ -2,9 +2,9 @@
 #include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/common/selection.hpp>
 #include <cloudcut/io/sparse/arcs.hpp>
-#include <cloudcut/io/sparse/matrix_market.hpp>
+#include <cloudcut/io/sparse/sparse.hpp>
+#include <cloudcut/io/sparse/words.hpp>
 #include <cloudcut/io/text/number.hpp>
-#include <cloudcut/io/text/words.hpp>
 
 #include <fmt/core.h>
 

@@ -1,5 +1,7 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/table/columns.hpp>
 #include <cloudcut/io/text/number.hpp>
 
@@ -127,21 +129,19 @@ Column side_by_side(std::span<const NamedColumn> run) {
     type = is_integer(type) && is_integer(column.type()) ? std::max(type, column.type())
                                                          : Type::float64;
   }
-  return visit_type(type, [&]<class T>(T /*zero*/) {
-    std::vector<Column> parts;
-    std::vector<const T*> starts;
-    for (const auto& [name, column] : run) {
-      const Column& part = parts.emplace_back(column.as(type));
-      starts.push_back(part.values<T>().data());
+  std::vector<Column> parts;
+  for (const auto& [name, column] : run) parts.push_back(column.as(type));
+  const std::size_t size = size_of(type);
+  const std::size_t step = size * run.size();
+  const BlankColumn joined(type, parts[0].rows(), run.size());
+  const auto fill = [&](std::size_t begin, std::size_t end) {
+    for (std::size_t c = 0; c < parts.size(); ++c) {
+      copy_strided(size, &parts[c].bytes()[begin * size], size,
+                   &joined.bytes[begin * step + c * size], step, end - begin);
     }
-    Buffer<T> values(parts[0].rows() * run.size());
-    const auto fill = [&](std::size_t row) {
-      for (std::size_t c = 0; c < starts.size(); ++c)
-        values[row * starts.size() + c] = starts[c][row];
-    };
-    parallel_for(parts[0].rows(), fill, kDefaultBlock / run.size() + 16);
-    return Column(std::move(values), run.size());
-  });
+  };
+  parallel_blocks(parts[0].rows(), fill, kDefaultBlock / run.size() + 16);
+  return joined.column;
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/io/sparse/libsvm.hpp>
+#include <cloudcut/io/sparse/sparse.hpp>
 #include <cloudcut/io/table/columns.hpp>
 #include <cloudcut/io/table/table.hpp>
 #include <cloudcut/io/text/number.hpp>
@@ -41,7 +41,10 @@ void narrow_colours(std::vector<NamedColumn>& columns) {
       top = std::max(top, value);
       return value >= 0 && value <= 65535 && value == static_cast<int>(value);
     };
-    if (!column.visit([&](auto values) { return std::ranges::all_of(values, is_level); })) return;
+    const bool are_levels = column.type() == Type::int32
+                                ? std::ranges::all_of(column.values<std::int32_t>(), is_level)
+                                : std::ranges::all_of(column.values<double>(), is_level);
+    if (!are_levels) return;
     channels.push_back(&column);
   }
   if (channels.size() != 3 || (top <= 1 && channels[0]->type() == Type::float64)) return;

@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/text/encoding.hpp>
 
@@ -21,30 +22,11 @@ constexpr std::array<char16_t, 32> kWindows1252 = {
     0x2039, 0x0152, 0x008d, 0x017d, 0x008f, 0x0090, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
     0x2013, 0x2014, 0x02dc, 0x2122, 0x0161, 0x203a, 0x0153, 0x009d, 0x017e, 0x0178};
 
-unsigned byte_at(std::string_view text, std::size_t i) {
-  return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
-}
-
 void append_character(Buffer<char>& out, char32_t code) {
   if (code < 0x80) return out.push_back(static_cast<char>(code));
   std::string bytes;
   append_utf8(bytes, code);
   for (const char byte : bytes) out.push_back(byte);
-}
-
-/// The length of the well-formed UTF-8 sequence at text[i] (RFC 3629, section 4), or 0.
-std::size_t sequence_length(std::string_view text, std::size_t i) {
-  const unsigned lead = byte_at(text, i);
-  if (lead < 0x80) return 1;
-  if (lead < 0xc2 || lead > 0xf4) return 0;
-  const unsigned second = byte_at(text, i + 1);
-  if (second < (lead == 0xe0 ? 0xa0U : lead == 0xf0 ? 0x90U : 0x80U)) return 0;
-  if (second > (lead == 0xed ? 0x9fU : lead == 0xf4 ? 0x8fU : 0xbfU)) return 0;
-  const std::size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-  for (std::size_t k = 2; k < length; ++k) {
-    if ((byte_at(text, i + k) & 0xc0) != 0x80) return 0;
-  }
-  return length;
 }
 
 struct Utf8Counts {
@@ -110,7 +92,7 @@ Buffer<char> from_utf16(std::string_view text, std::size_t high, const std::stri
     return byte_at(text, i + high) << 8 | byte_at(text, i + 1 - high);
   };
   const auto broken = [&](std::size_t i) {
-    return DataError({path, fmt::format("byte {}", i)},
+    return DataError(at_byte(i, path),
                      "half of a UTF-16 character is missing; the file is cut off or damaged");
   };
   if (text.size() % 2 != 0) throw broken(text.size() - 1);

@@ -1,4 +1,4 @@
-#include <cloudcut/core/names.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/text/number.hpp>
 
 #include <fast_float/fast_float.h>
@@ -18,10 +18,6 @@ constexpr std::string_view kMissingWords[] = {"na", "n/a", "#n/a", "<na>", "null
                                               "?",  "-",   "--",   ".",    "-1.#ind", "1.#qnan"};
 constexpr std::string_view kFailedWords[] = {"#div/0!", "#value!", "#ref!",
                                              "#num!",   "#name?",  "#null!"};
-
-bool is_among(std::string_view cell, std::span<const std::string_view> words) {
-  return std::ranges::any_of(words, [&](auto word) { return equal_ignoring_case(cell, word); });
-}
 
 bool consume(std::string_view& text, std::string_view start) {
   if (!text.starts_with(start)) return false;

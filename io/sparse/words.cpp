@@ -1,9 +1,9 @@
+#include <cloudcut/io/common/strings.hpp>
+#include <cloudcut/io/sparse/words.hpp>
 #include <cloudcut/io/text/number.hpp>
-#include <cloudcut/io/text/words.hpp>
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <cmath>
 
 namespace cloudcut::text {
@@ -16,15 +16,14 @@ double Words::weight(std::string_view what) {
 }
 
 void Words::require_end() const {
-  if (!empty()) fail(fmt::format("the line should end before {}", shown({p_, line_end(p_)})));
+  if (!rest_.empty()) fail(fmt::format("the line should end before {}", shown(rest_)));
 }
 
 std::uint64_t Words::to_integer(std::string_view text, std::string_view what, std::uint64_t low,
                                 std::uint64_t high) const {
   std::uint64_t value = 0;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc() || stop != end || value < low || value > high) {
+  const bool is_short = !text.empty() && detail::scan_word(text.data(), value) == text.size();
+  if ((!is_short && parse_all(text, value) != std::errc()) || value < low || value > high) {
     reject(text, what, fmt::format("an integer from {} to the limit of {}", low, high));
   }
   return value;
@@ -45,10 +44,7 @@ void Words::reject(std::string_view text, std::string_view what, std::string_vie
 }
 
 const char* next_statement(const Source& source, const char* p, char comment) {
-  for (; p < source.end(); p = next_line(p)) {
-    const Words words(source, p);
-    if (!words.empty() && words.peek() != comment) break;
-  }
+  while (p < source.end() && Words(source, p).ends(comment)) p = next_line(p);
   return p;
 }
 

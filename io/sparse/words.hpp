@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/io/text/source.hpp>
+#include <cloudcut/io/text/lines.hpp>
 
 #include <cstdint>
 #include <string_view>
@@ -14,19 +14,16 @@ namespace cloudcut::text {
 /// Takes the words of one line in turn. `what` names a word in the DataError for a wrong one.
 class Words {
  public:
-  Words(const Source& source, const char* line) : source_(source), p_(line) { skip_blanks(); }
+  Words(const Source& source, std::string_view line) : source_(source), rest_(skip_spaces(line)) {}
+  Words(const Source& source, const char* line) : Words(source, {line, line_end(line)}) {}
 
-  bool empty() const { return is_line_end(*p_); }
-  /// The next word's first letter, or the line end.
-  char peek() const { return *p_; }
-  const char* position() const { return p_; }
+  /// Whether the line ends here, or goes on with a comment.
+  bool ends(char comment) const { return rest_.empty() || rest_.front() == comment; }
 
   /// Empty at the line end.
   std::string_view word() {
-    const char* begin = p_;
-    while (!is_blank(*p_) && !is_line_end(*p_)) ++p_;
-    const std::string_view result(begin, p_);
-    skip_blanks();
+    const std::string_view result = take_word(rest_);
+    rest_ = skip_spaces(rest_);
     return result;
   }
   std::uint64_t integer(std::string_view what, std::uint64_t low, std::uint64_t high) {
@@ -40,17 +37,14 @@ class Words {
                            std::uint64_t high) const;
   double to_number(std::string_view text, std::string_view what) const;
 
-  [[noreturn]] void fail(const std::string& cause) const { source_.fail(p_, cause); }
+  [[noreturn]] void fail(const std::string& cause) const { source_.fail(rest_.data(), cause); }
 
  private:
-  void skip_blanks() {
-    while (is_blank(*p_)) ++p_;
-  }
   [[noreturn]] void reject(std::string_view text, std::string_view what,
                            std::string_view rule) const;
 
   const Source& source_;
-  const char* p_;
+  std::string_view rest_;
 };
 
 /// The first line from `p` on that is neither blank nor a comment, or the end of the source.
@@ -66,10 +60,9 @@ std::vector<Part> parse_statements(const Source& source, const char* from, char 
   source.monitor().begin("parsing", blocks.size());
   parallel_tasks(blocks.size(), [&](std::size_t i) {
     Part part;
-    for (const char* p = blocks[i].data(); p < blocks[i].data() + blocks[i].size();) {
-      Words words(source, p);
-      if (!words.empty() && words.peek() != comment) parse(part, words);
-      p = next_line(words.position());
+    Lines lines(blocks[i].data(), blocks[i].data() + blocks[i].size());
+    while (const std::optional<std::string_view> line = lines.next()) {
+      if (Words words(source, *line); !words.ends(comment)) parse(part, words);
     }
     parts[i] = std::move(part);
     source.monitor().advance(1);
