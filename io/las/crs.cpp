@@ -1,10 +1,9 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/las/crs.hpp>
-#include <cloudcut/io/utf8.hpp>
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <charconv>
 
 namespace cloudcut::las {
