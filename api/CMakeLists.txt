@@ -1,2 +1,3 @@
-cloudcut_module(api USES stages COLD .)
+cloudcut_module(api USES stages)
+cloudcut_unit(cloudcut_api cold "${lightly}" *.cpp)
 add_library(cloudcut::cloudcut ALIAS cloudcut_api)

@@ -1,10 +1,13 @@
-cloudcut_module(stages USES core datasets graph io pipeline report solvers WHOLE
-                COLD cluster/ginzburg_landau.cpp cluster/lookalike_labels.cpp cluster/stage.cpp
-                     common/columns.cpp common/generated_path.cpp common/pdhg_options.cpp
-                     common/solver_keys.cpp denoise/options.cpp denoise/stage.cpp drop.cpp
-                     features/stage.cpp generate.cpp inverse/stage.cpp knn/stage.cpp mesh.cpp pca.cpp
-                     read.cpp read_graph.cpp smooth/stage.cpp write/stage.cpp write_graph.cpp)
-target_compile_options(cloudcut_stages PRIVATE $<$<CONFIG:Release>:-O2>)
+cloudcut_module(stages USES core datasets graph io pipeline report solvers)
+cloudcut_unit(cloudcut_stages loops -O2 *.cpp)
+# Options, checks and glue.
+cloudcut_unit(cloudcut_stages cold "${lightly}"
+              cluster/ginzburg_landau.cpp cluster/lookalike_labels.cpp cluster/stage.cpp
+              common/columns.cpp common/generated_path.cpp common/pdhg_options.cpp
+              common/solver_keys.cpp denoise/options.cpp denoise/stage.cpp drop.cpp
+              features/stage.cpp generate.cpp inverse/stage.cpp knn/stage.cpp mesh.cpp pca.cpp
+              read.cpp read_graph.cpp render.cpp segment/stage.cpp smooth/stage.cpp write/stage.cpp
+              write_graph.cpp)
 
 # The stage NAME is NAME.cpp or NAME/stage.cpp, which defines `Stage NAME_stage::declare()`.
 file(GLOB names CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */stage.cpp)

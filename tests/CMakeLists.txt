@@ -16,7 +16,7 @@ add_custom_target(unit_tests)
 function(cloudcut_tests folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
-  cloudcut_compile_together(${folder}_tests)
+  cloudcut_compile_by_folder(${folder}_tests)
   target_link_libraries(${folder}_tests PRIVATE cloudcut::${folder} test_support ${ARGN})
   add_dependencies(unit_tests ${folder}_tests)
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST

@@ -1,40 +1,18 @@
+#include <cloudcut/io/platform/system.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 
 #include <fmt/core.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <fstream>
 
 namespace cloudcut {
 namespace {
 
-constexpr std::uint64_t kUnlimited = std::numeric_limits<std::uint64_t>::max();
 constexpr double kGibibyte = 1 << 30;
 /// The program with its libraries, and the buffers of its threads.
 constexpr double kProgramBytes = 48 << 20;
-/// Libraries, stacks and the allocator's arenas take this much address space and hardly any memory.
-constexpr std::uint64_t kIdleAddresses = 512 << 20;
-
-/// A group's limit holds for all below it. In a container the path may lead nowhere, and the mount
-/// itself is then the group.
-std::uint64_t group_limit(const std::string& mount, std::string group, std::string_view file) {
-  std::uint64_t least = kUnlimited;
-  for (;; group.erase(group.rfind('/'))) {
-    std::ifstream text(fmt::format("{}{}/{}", mount, group, file));
-    if (std::uint64_t bytes = 0; text >> bytes) least = std::min(least, bytes);
-    if (!group.starts_with('/')) return least;
-  }
-}
-
-std::uint64_t resource_limit(int resource, std::uint64_t idle) {
-  rlimit limit{};
-  if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kUnlimited;
-  return limit.rlim_cur - std::min(idle, limit.rlim_cur / 4 * 3);
-}
 
 std::uint64_t three_leading_bits(std::uint64_t number) {
   const int dropped = std::max(static_cast<int>(std::bit_width(number)) - 3, 0);
@@ -42,24 +20,6 @@ std::uint64_t three_leading_bits(std::uint64_t number) {
 }
 
 }  // namespace
-
-std::uint64_t memory_limit(const std::string& root) {
-  std::uint64_t least = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  const std::string mount = root + "/sys/fs/cgroup";
-  std::ifstream groups(root + "/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const std::size_t colon = line.find(":/");
-    if (colon == std::string::npos) continue;
-    const std::string group = line.substr(colon + 1);
-    if (line.starts_with("0::")) {
-      least = std::min(least, group_limit(mount, group, "memory.max"));
-    } else if (line.find("memory") < colon) {
-      least = std::min(least, group_limit(mount + "/memory", group, "memory.limit_in_bytes"));
-    }
-  }
-  return std::min({least, resource_limit(RLIMIT_AS, kIdleAddresses),
-                   resource_limit(RLIMIT_DATA, kIdleAddresses / 8)});
-}
 
 std::string bytes_text(double bytes) {
   return bytes >= kGibibyte ? fmt::format("{:.1f} GiB", bytes / kGibibyte)

@@ -11,10 +11,6 @@
 
 namespace cloudcut {
 
-/// The least of the machine's memory, the limits of the process's control groups (a container, a
-/// Slurm job) and its own resource limits. `root` is where /proc and /sys are found.
-std::uint64_t memory_limit(const std::string& root = "");
-
 /// Such as "1.5 GiB".
 std::string bytes_text(double bytes);
 

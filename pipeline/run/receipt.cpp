@@ -1,9 +1,9 @@
 #include <cloudcut/io/platform/output_file.hpp>
+#include <cloudcut/io/platform/system.hpp>
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/run/receipt.hpp>
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 
 #include <filesystem>
 
@@ -17,11 +17,11 @@ constexpr const char* kFingerprintSeed = "0.1.0";
 
 /// An input also counts as changed when its inode has: tools can put the modification time back.
 std::string stamp_of(const std::string& path, bool is_input) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) != 0) return "absent;";
-  const timespec changed = is_input ? status.st_ctim : timespec{};
-  return fmt::format("{} {}.{} {}.{};", status.st_size, status.st_mtim.tv_sec,
-                     status.st_mtim.tv_nsec, changed.tv_sec, changed.tv_nsec);
+  const std::optional<FileStamp> stamp = file_stamp(path);
+  if (!stamp) return "absent;";
+  const FileStamp::Time changed = is_input ? stamp->changed : FileStamp::Time();
+  return fmt::format("{} {}.{} {}.{};", stamp->size, stamp->modified.seconds,
+                     stamp->modified.nanoseconds, changed.seconds, changed.nanoseconds);
 }
 
 std::string stamps_of(std::span<const std::string> outputs) {

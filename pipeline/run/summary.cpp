@@ -1,10 +1,8 @@
+#include <cloudcut/io/platform/system.hpp>
 #include <cloudcut/pipeline/run/summary.hpp>
 #include <cloudcut/pipeline/run/work.hpp>
 
 #include <nlohmann/json.hpp>
-#include <sys/resource.h>
-
-#include <fstream>
 
 namespace cloudcut {
 namespace {
@@ -37,18 +35,6 @@ Json file_json(const FileRecord& file) {
                 {"seconds", file.seconds}};
   if (!file.error.empty()) entry["error"] = file.error;
   return entry;
-}
-
-std::uint64_t peak_memory_bytes() {
-  // getrusage() comes second, since it also counts what the parent held when it forked.
-  std::ifstream status("/proc/self/status");
-  std::uint64_t kibibytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:" && status >> kibibytes) return kibibytes << 10;
-  }
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<std::uint64_t>(usage.ru_maxrss) << 10;
 }
 
 }  // namespace

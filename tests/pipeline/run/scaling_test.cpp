@@ -1,4 +1,5 @@
 #include "support/support.hpp"
+#include <cloudcut/io/platform/system.hpp>
 #include <cloudcut/pipeline/run/archive.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 #include <cloudcut/pipeline/run/options.hpp>
