@@ -2,7 +2,9 @@
 
 #pragma once
 
+#include <functional>
 #include <span>
+#include <vector>
 
 namespace cloudcut {
 
@@ -25,5 +27,15 @@ struct Moments {
 
 /// Of those values that are finite.
 Moments moments_of(std::span<const double> values);
+
+/// Writes some rows of a table of features, one after another. It is called from several threads.
+using RowLoader = std::function<void(std::size_t begin, std::size_t end, double* rows)>;
+
+/// Of each feature's finite values, and exact for a constant one. 0 where there are none.
+std::vector<double> feature_means(std::size_t rows, std::size_t width, const RowLoader& load);
+
+/// Likewise, over n and not n - 1.
+std::vector<double> feature_variances(std::size_t rows, std::span<const double> means,
+                                      const RowLoader& load);
 
 }  // namespace cloudcut

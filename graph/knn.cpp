@@ -1,5 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/graph/edge_weight.hpp>
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/graph/neighbours.hpp>

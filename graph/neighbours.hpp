@@ -1,19 +1,13 @@
 #pragma once
 
 #include <cloudcut/core/buffer.hpp>
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/index.hpp>
 #include <cloudcut/core/monitor.hpp>
 
 #include <span>
 
 namespace cloudcut {
-
-/// Summed axis by axis as nanoflann does, so that both round alike.
-inline double squared_distance(const double* a, const double* b, std::size_t dimensions) {
-  double sum = 0;
-  for (std::size_t i = 0; i < dimensions; ++i) sum += (a[i] - b[i]) * (a[i] - b[i]);
-  return sum;
-}
 
 /// Each point's nearest others. Points go by their position in a spatial order.
 struct Neighbours {

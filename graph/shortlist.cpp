@@ -1,9 +1,8 @@
-#include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/graph/shortlist.hpp>
 
 #include <algorithm>
 #include <cstdint>
-#include <cstring>
 #include <limits>
 
 namespace cloudcut {
@@ -13,8 +12,8 @@ constexpr std::size_t kLanes = 4;
 constexpr std::size_t kMostRanked = 96;
 constexpr double kFar = std::numeric_limits<double>::infinity();
 
-using Doubles = double __attribute__((vector_size(kLanes * sizeof(double))));
-using Integers = std::int64_t __attribute__((vector_size(kLanes * sizeof(std::int64_t))));
+using Doubles = simd::Vector<double, kLanes>;
+using Integers = simd::Vector<std::int64_t, kLanes>;
 
 CLOUDCUT_VECTORIZED
 void measure(const double* coordinates, std::size_t count, const double* point,
@@ -22,11 +21,10 @@ void measure(const double* coordinates, std::size_t count, const double* point,
   for (std::size_t first = 0; first < count; first += kLanes) {
     Doubles sum{};
     for (std::size_t axis = 0; axis < dimensions; ++axis) {
-      Doubles other;
-      std::memcpy(&other, coordinates + axis * Shortlist::kCapacity + first, sizeof other);
+      const Doubles other = simd::load<kLanes>(coordinates + axis * Shortlist::kCapacity + first);
       sum += (point[axis] - other) * (point[axis] - other);
     }
-    std::memcpy(distances + first, &sum, sizeof sum);
+    simd::store(distances + first, sum);
   }
 }
 
@@ -35,16 +33,14 @@ CLOUDCUT_VECTORIZED
 void rank(const double* distances, const std::int64_t* rows, std::size_t count,
           std::int64_t* ranks) {
   for (std::size_t first = 0; first < count; first += kLanes) {
-    Doubles distance;
-    Integers row;
-    std::memcpy(&distance, distances + first, sizeof distance);
-    std::memcpy(&row, rows + first, sizeof row);
+    const Doubles distance = simd::load<kLanes>(distances + first);
+    const Integers row = simd::load<kLanes>(rows + first);
     Integers before{};
     for (std::size_t j = 0; j < count; ++j) {
       // A lane that compares true holds -1.
       before -= (distances[j] < distance) | ((distances[j] == distance) & (rows[j] < row));
     }
-    std::memcpy(ranks + first, &before, sizeof before);
+    simd::store(ranks + first, before);
   }
 }
 

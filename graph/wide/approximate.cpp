@@ -1,7 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/core/vectorize.hpp>
 #include <cloudcut/graph/point_index.hpp>
-#include <cloudcut/graph/wide/lanes.hpp>
 #include <cloudcut/graph/wide/points.hpp>
 #include <cloudcut/graph/wide/search.hpp>
 
@@ -22,12 +20,12 @@ float image_distance(const float* a, const float* b, std::size_t width) {
   Lanes even{};
   Lanes odd{};
   for (std::size_t i = 0; i < width; i += kStep) {
-    const Lanes low = lanes(a + i) - lanes(b + i);
-    const Lanes high = lanes(a + i + kLanes) - lanes(b + i + kLanes);
+    const Lanes low = simd::load<kLanes>(a + i) - simd::load<kLanes>(b + i);
+    const Lanes high = simd::load<kLanes>(a + i + kLanes) - simd::load<kLanes>(b + i + kLanes);
     even += low * low;
     odd += high * high;
   }
-  return total(even + odd);
+  return simd::sum(even + odd)[0];
 }
 
 class Space : public hnswlib::SpaceInterface<float> {

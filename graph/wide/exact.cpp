@@ -9,9 +9,7 @@
 // measured in double precision.
 
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/core/vectorize.hpp>
 #include <cloudcut/graph/point_index.hpp>
-#include <cloudcut/graph/wide/lanes.hpp>
 #include <cloudcut/graph/wide/points.hpp>
 #include <cloudcut/graph/wide/search.hpp>
 
@@ -37,7 +35,7 @@ constexpr float kInfinity = std::numeric_limits<float>::infinity();
 /// More than all that underflow can lose.
 constexpr float kTiny = 0x1p-100F;
 
-using Bits [[gnu::vector_size(sizeof(Lanes))]] = std::uint64_t;
+using Bits = simd::Vector<std::uint64_t, kLanes / 2>;
 
 double margin(std::size_t dimensions) { return 0x1p-23 * static_cast<double>(dimensions + 16); }
 
@@ -66,13 +64,12 @@ struct Box {
 [[gnu::always_inline]] inline float squared_gap(const Box& a, const Box& b) {
   Lanes sum{};
   for (std::size_t i = 0; i < kBoxAxes; i += kLanes) {
-    const Lanes above = lanes(&a.low[i]) - lanes(&b.high[i]);
-    const Lanes below = lanes(&b.low[i]) - lanes(&a.high[i]);
-    const Lanes larger = above > below ? above : below;
-    const Lanes gap = larger > 0 ? larger : Lanes{};
+    const Lanes above = simd::load<kLanes>(&a.low[i]) - simd::load<kLanes>(&b.high[i]);
+    const Lanes below = simd::load<kLanes>(&b.low[i]) - simd::load<kLanes>(&a.high[i]);
+    const Lanes gap = simd::max(simd::max(above, below), Lanes{});
     sum += gap * gap;
   }
-  return total(sum);
+  return simd::sum(sum)[0];
 }
 
 float centres_apart(const Box& a, const Box& b) {
@@ -168,16 +165,16 @@ std::size_t next_close(Quad* const* quads, std::size_t next, std::size_t count, 
       for (std::size_t axis = 0; axis < depth; ++axis, a += kPanel, b += kPanel) {
 #pragma GCC unroll 4
         for (std::size_t q = 0; q < kQuad; ++q) {
-          sums[q][0] += a[q] * lanes(b);
-          sums[q][1] += a[q] * lanes(b + kLanes);
+          sums[q][0] += a[q] * simd::load<kLanes>(b);
+          sums[q][1] += a[q] * simd::load<kLanes>(b + kLanes);
         }
       }
       Bits signs = ~Bits{};
 #pragma GCC unroll 4
       for (std::size_t q = 0; q < kQuad; ++q) {
         const float bound = a[q] - quad.reach[q];
-        signs &= reinterpret_cast<Bits>(sums[q][0] - lanes(b) - bound);
-        signs &= reinterpret_cast<Bits>(sums[q][1] - lanes(b + kLanes) - bound);
+        signs &= reinterpret_cast<Bits>(sums[q][0] - simd::load<kLanes>(b) - bound);
+        signs &= reinterpret_cast<Bits>(sums[q][1] - simd::load<kLanes>(b + kLanes) - bound);
       }
       if ((signs[0] & signs[1] & signs[2] & signs[3] & kSigns) == kSigns) break;
       left -= depth;
@@ -185,8 +182,8 @@ std::size_t next_close(Quad* const* quads, std::size_t next, std::size_t count, 
 #pragma GCC unroll 4
       for (std::size_t q = 0; q < kQuad; ++q) {
         const float bound = a[q] - quad.reach[q];
-        *reinterpret_cast<Lanes*>(slack[q].data()) = sums[q][0] - lanes(b) - bound;
-        *reinterpret_cast<Lanes*>(&slack[q][kLanes]) = sums[q][1] - lanes(b + kLanes) - bound;
+        simd::store(slack[q].data(), sums[q][0] - simd::load<kLanes>(b) - bound);
+        simd::store(&slack[q][kLanes], sums[q][1] - simd::load<kLanes>(b + kLanes) - bound);
       }
       return next;
     }

@@ -1,7 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/core/vectorize.hpp>
 #include <cloudcut/graph/point_index.hpp>
-#include <cloudcut/graph/wide/lanes.hpp>
 #include <cloudcut/graph/wide/points.hpp>
 
 #include <fmt/core.h>
@@ -24,12 +22,6 @@ struct Keyed {
   }
 };
 
-[[gnu::always_inline]] inline float dot(const float* a, const float* b, std::size_t width) {
-  Lanes sum{};
-  for (std::size_t i = 0; i < width; i += kLanes) sum += lanes(a + i) * lanes(b + i);
-  return total(sum);
-}
-
 /// Sets each key to the item's place along the principal axis of a sample, which a few steps of the
 /// power method find well enough.
 CLOUDCUT_VECTORIZED
@@ -51,17 +43,18 @@ void project(std::span<Keyed> items, const float* images, std::size_t width) {
   }
   for (int step = 0; step < 3; ++step) {
     Vector next{};
-    const float origin = dot(mean.data(), axis.data(), width);
+    const float origin = dot<kLanes>(mean.data(), axis.data(), width);
     for (std::size_t i = 0; i < count; ++i) {
       const float* image = sample(i);
-      const float along = dot(image, axis.data(), width) - origin;
+      const float along = dot<kLanes>(image, axis.data(), width) - origin;
       for (std::size_t a = 0; a < width; ++a) next[a] += along * (image[a] - mean[a]);
     }
     float largest = 1e-30F;
     for (std::size_t a = 0; a < width; ++a) largest = std::max(largest, std::abs(next[a]));
     for (std::size_t a = 0; a < width; ++a) axis[a] = next[a] / largest;
   }
-  for (Keyed& keyed : items) keyed.key = dot(images + keyed.item * width, axis.data(), width);
+  for (Keyed& keyed : items)
+    keyed.key = dot<kLanes>(images + keyed.item * width, axis.data(), width);
 }
 
 void bisect(std::span<Keyed> items, const float* images, std::size_t width,

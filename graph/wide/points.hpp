@@ -1,10 +1,14 @@
 #pragma once
 
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/graph/neighbours.hpp>
 
 #include <vector>
 
 namespace cloudcut::wide {
+
+inline constexpr std::size_t kLanes = 8;
+using Lanes = simd::Vector<float, kLanes>;
 
 // Aligned runs of positions of these lengths are compact in space.
 inline constexpr std::size_t kBlock = 256;

@@ -1,5 +1,7 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/solvers/learning/gaussian_mixture.hpp>
+#include <cloudcut/solvers/learning/symmetric_eigen.hpp>
 
 #include <fmt/core.h>
 
@@ -20,35 +22,39 @@ constexpr double kLeastShare = 1e-12;
 
 GaussianMixture::Component::Component(std::span<const double> samples,
                                       std::span<const double> shares, double ridge)
-    : mean(samples.size() / shares.size()), factor(mean.size() * mean.size()) {
+    : mean(samples.size() / shares.size()), axes(mean.size() * mean.size()) {
   const std::size_t width = mean.size();
   const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
   for (std::size_t i = 0; i < shares.size(); ++i) {
     for (std::size_t a = 0; a < width; ++a) mean[a] += shares[i] / total * samples[i * width + a];
   }
-  peak = total / shares.size();
+  std::vector<double> covariance(width * width);
   for (std::size_t a = 0; a < width; ++a) {
     for (std::size_t b = 0; b <= a; ++b) {
       double sum = 0;
       for (std::size_t i = 0; i < shares.size(); ++i) {
         sum += shares[i] * (samples[i * width + a] - mean[a]) * (samples[i * width + b] - mean[b]);
       }
-      sum /= total;
-      for (std::size_t k = 0; k < b; ++k) sum -= factor[a * width + k] * factor[b * width + k];
-      factor[a * width + b] = a == b ? std::sqrt(sum + ridge) : sum / factor[b * width + b];
+      covariance[a * width + b] = sum / total;
     }
-    peak /= std::sqrt(2 * std::numbers::pi) * factor[a * width + a];
+  }
+  const Eigenpairs pairs = symmetric_eigen(covariance, width);
+  peak = total / shares.size();
+  for (std::size_t a = 0; a < width; ++a) {
+    const double deviation = std::sqrt(std::max(pairs.values[a], 0.0) + ridge);
+    for (std::size_t b = 0; b < width; ++b)
+      axes[a * width + b] = pairs.vectors[b * width + a] / deviation;
+    peak /= std::sqrt(2 * std::numbers::pi) * deviation;
   }
 }
 
 double GaussianMixture::Component::density(std::span<const double> x) const {
-  std::array<double, kMaxWidth> white;
+  std::array<double, kMaxWidth> offset;
+  for (std::size_t a = 0; a < x.size(); ++a) offset[a] = x[a] - mean[a];
   double square = 0;
   for (std::size_t a = 0; a < x.size(); ++a) {
-    white[a] = x[a] - mean[a];
-    for (std::size_t b = 0; b < a; ++b) white[a] -= factor[a * x.size() + b] * white[b];
-    white[a] /= factor[a * x.size() + a];
-    square += white[a] * white[a];
+    const double along = dot(&axes[a * x.size()], offset.data(), x.size());
+    square += along * along;
   }
   return square < 200 ? peak * std::exp(-square / 2) : 0;
 }

@@ -24,8 +24,8 @@ class GaussianMixture {
     double density(std::span<const double> x) const;
 
     std::vector<double> mean;
-    std::vector<double> factor;  ///< the covariance's lower Cholesky factor
-    double peak;                 ///< the density at the mean, times the share of the samples
+    std::vector<double> axes;  ///< the principal axes, each over its standard deviation
+    double peak;               ///< the density at the mean, times the share of the samples
   };
 
   std::vector<Component> components_;

@@ -1,9 +1,8 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/solvers/learning/products.hpp>
 
 #include <algorithm>
-#include <cstring>
 
 namespace cloudcut::pca {
 namespace {
@@ -13,7 +12,7 @@ constexpr std::size_t kTileRows = 4;
 constexpr std::size_t kPanel = 8;
 constexpr std::size_t kChunk = 128;
 
-using Lanes = double __attribute__((vector_size(32)));
+using Lanes = simd::Vector<double, 4>;
 
 std::size_t padded(std::size_t count) { return block_count(count, kPanel) * kPanel; }
 
@@ -24,10 +23,8 @@ CLOUDCUT_VECTORIZED void add_tile(const double* left, std::size_t row_step, std:
                                   std::size_t tile_step) {
   Lanes sums[kTileRows][2] = {};
   for (std::size_t k = 0; k < depth; ++k) {
-    Lanes low;
-    Lanes high;
-    std::memcpy(&low, panel + k * kPanel, sizeof low);
-    std::memcpy(&high, panel + k * kPanel + 4, sizeof high);
+    const Lanes low = simd::load<4>(panel + k * kPanel);
+    const Lanes high = simd::load<4>(panel + k * kPanel + 4);
     for (std::size_t i = 0; i < kTileRows; ++i) {
       const double factor = left[i * row_step + k * depth_step];
       sums[i][0] += factor * low;
@@ -36,10 +33,8 @@ CLOUDCUT_VECTORIZED void add_tile(const double* left, std::size_t row_step, std:
   }
   for (std::size_t i = 0; i < kTileRows; ++i) {
     for (std::size_t half = 0; half < 2; ++half) {
-      Lanes total;
-      std::memcpy(&total, tile + i * tile_step + 4 * half, sizeof total);
-      total += sums[i][half];
-      std::memcpy(tile + i * tile_step + 4 * half, &total, sizeof total);
+      double* entries = tile + i * tile_step + 4 * half;
+      simd::store(entries, simd::load<4>(entries) + sums[i][half]);
     }
   }
 }

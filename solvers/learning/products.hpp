@@ -4,9 +4,9 @@
 #pragma once
 
 #include <cloudcut/core/buffer.hpp>
+#include <cloudcut/core/moments.hpp>
 #include <cloudcut/core/monitor.hpp>
 
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -16,7 +16,7 @@ namespace cloudcut::pca {
 struct Rows {
   std::size_t count;
   std::size_t width;
-  std::function<void(std::size_t begin, std::size_t end, double* rows)> load;
+  RowLoader load;
 };
 
 /// The lower triangle of X'X, in a square of X's width.

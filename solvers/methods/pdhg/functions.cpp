@@ -1,3 +1,4 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/methods/pdhg/functions.hpp>
@@ -19,7 +20,6 @@ constexpr double kSlack = 1e-12;
 
 bool at_most(double value, double bound) { return value <= bound + kSlack * std::abs(bound); }
 double indicator(bool inside) { return inside ? 0 : kInfinity; }
-double dot(Values a, Values b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
 void require_weight(double weight) {
   if (weight > 0 && std::isfinite(weight)) return;

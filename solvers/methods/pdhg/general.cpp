@@ -1,3 +1,4 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/methods/pdhg/general.hpp>
@@ -118,8 +119,7 @@ class GeneralSplitting : public Splitting {
     }
 
     // H lies above its tangent at x, so the dual of the problem with that tangent is a lower bound.
-    const double intercept =
-        smooth - parallel_sum(x_.size(), [&](std::size_t j) { return gradient_[j] * x_.point[j]; });
+    const double intercept = smooth - parallel_dot(gradient_, x_.point);
     for (double& force : force_) force = -force;
     const double bound =
         intercept - problem_.g->conjugate(force_) - problem_.f->conjugate(y_.point);

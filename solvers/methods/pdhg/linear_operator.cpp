@@ -1,14 +1,15 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/solvers/methods/pdhg/linear_operator.hpp>
+#include <cloudcut/solvers/methods/sparse_rows.hpp>
 
 #include <fmt/core.h>
 
 #include <cmath>
 #include <memory>
 #include <numeric>
-#include <tuple>
 #include <utility>
 
 namespace cloudcut::pdhg {
@@ -21,37 +22,22 @@ double magnitude_to_the(double value, double p) {
   return value == 0 ? 0 : std::pow(std::abs(value), p);
 }
 
-/// Entries sorted by row and column, with each place once.
-struct SparseRows {
-  SparseRows(std::size_t rows, std::vector<Entry> unsorted) : first(rows + 1) {
-    const auto place = [](const Entry& entry) { return std::tie(entry.row, entry.column); };
-    std::stable_sort(unsorted.begin(), unsorted.end(),
-                     [&](const Entry& a, const Entry& b) { return place(a) < place(b); });
-    for (const Entry& entry : unsorted) {
-      if (!entries.empty() && place(entries.back()) == place(entry)) {
-        entries.back().value += entry.value;
-      } else {
-        entries.push_back(entry);
-        ++first[entry.row + 1];
-      }
-    }
-    std::partial_sum(first.begin(), first.end(), first.begin());
-  }
-
-  std::vector<std::size_t> first;
-  std::vector<Entry> entries;
-};
-
 Map product_with(std::shared_ptr<const SparseRows> matrix) {
   return [matrix = std::move(matrix)](std::span<const double> in, std::span<double> out) {
-    parallel_for(out.size(), [&](std::size_t row) {
-      double sum = 0;
-      for (std::size_t k = matrix->first[row]; k < matrix->first[row + 1]; ++k) {
-        sum += matrix->entries[k].value * in[matrix->entries[k].column];
-      }
-      out[row] = sum;
-    });
+    parallel_for(out.size(), [&](std::size_t row) { out[row] = matrix->dot(row, in); });
   };
+}
+
+/// `entries` has each place once.
+LinearOperator operator_of(SparseRows entries, std::size_t columns) {
+  const auto matrix = std::make_shared<const SparseRows>(std::move(entries));
+  const auto power = [=](double p) {
+    SparseRows raised = *matrix;
+    for (double& value : raised.values) value = magnitude_to_the(value, p);
+    return operator_of(std::move(raised), columns);
+  };
+  return {matrix->starts.size() - 1, columns, product_with(matrix),
+          product_with(std::make_shared<const SparseRows>(matrix->transposed(columns))), power};
 }
 
 /// Of a symmetric tridiagonal matrix whose eigenvalues are not negative, by bisection: t lies above
@@ -74,20 +60,24 @@ double largest_tridiagonal_eigenvalue(std::span<const double> diagonal,
 }  // namespace
 
 LinearOperator sparse_operator(std::size_t rows, std::size_t columns, std::vector<Entry> entries) {
-  for (const auto [row, column, value] : entries) {
-    if (row < rows && column < columns && std::isfinite(value)) continue;
-    throw DataError(fmt::format("the entry {} at ({}, {}) is not finite, or is outside {} x {}",
-                                value, row, column, rows, columns));
+  Buffer<Index> row_of(entries.size());
+  Buffer<Index> column_of(entries.size());
+  Buffer<double> values(entries.size());
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const auto [row, column, value] = entries[i];
+    if (row >= rows || column >= columns || !std::isfinite(value)) {
+      throw DataError(fmt::format("the entry {} at ({}, {}) is not finite, or is outside {} x {}",
+                                  value, row, column, rows, columns));
+    }
+    row_of[i] = row;
+    column_of[i] = column;
+    values[i] = value;
   }
-  const auto matrix = std::make_shared<const SparseRows>(rows, entries);
-  for (Entry& entry : entries) std::swap(entry.row, entry.column);
-  const auto power = [=](double p) {
-    std::vector<Entry> raised = matrix->entries;
-    for (Entry& entry : raised) entry.value = magnitude_to_the(entry.value, p);
-    return sparse_operator(rows, columns, std::move(raised));
-  };
-  return {rows, columns, product_with(matrix),
-          product_with(std::make_shared<const SparseRows>(columns, std::move(entries))), power};
+  entries = std::vector<Entry>();
+  // By way of the columns, so that each row is sorted.
+  SparseRows matrix = SparseRows(columns, column_of, row_of, values).transposed(rows);
+  matrix.sum_duplicates(columns);
+  return operator_of(std::move(matrix), columns);
 }
 
 LinearOperator dense_operator(std::size_t rows, std::size_t columns, std::vector<double> values) {
@@ -98,10 +88,10 @@ LinearOperator dense_operator(std::size_t rows, std::size_t columns, std::vector
   }
   const auto matrix = std::make_shared<const std::vector<double>>(std::move(values));
   const auto apply = [=](std::span<const double> in, std::span<double> out) {
-    const auto dot = [&](std::size_t row) {
-      out[row] = std::inner_product(in.begin(), in.end(), matrix->data() + row * columns, 0.0);
+    const auto multiply_row = [&](std::size_t row) {
+      out[row] = dot(in.data(), matrix->data() + row * columns, in.size());
     };
-    parallel_for(rows, dot, 1 + kDefaultBlock / (columns + 1));
+    parallel_for(rows, multiply_row, 1 + kDefaultBlock / (columns + 1));
   };
   const auto apply_transposed = [=](std::span<const double> in, std::span<double> out) {
     const auto add_rows = [&](std::size_t begin, std::size_t end) {
@@ -126,22 +116,19 @@ double largest_eigenvalue(std::size_t size, const Map& symmetric, const Monitor&
   std::vector<double> next(size);
   Random random(1);
   for (double& value : next) value = random.uniform(-1, 1);
-  const auto dot = [&](const std::vector<double>& a, const std::vector<double>& b) {
-    return parallel_sum(size, [&](std::size_t i) { return a[i] * b[i]; });
-  };
 
   std::vector<double> diagonal;
   std::vector<double> off_diagonal;
-  double length = std::sqrt(dot(next, next));
+  double length = std::sqrt(parallel_dot(next, next));
   while (length > 0 && diagonal.size() < std::min(size, kLanczosSteps)) {
     monitor.check();
     previous.swap(current);
     parallel_for(size, [&](std::size_t i) { current[i] = next[i] / length; });
     symmetric(current, next);
-    const double along = diagonal.emplace_back(dot(next, current));
+    const double along = diagonal.emplace_back(parallel_dot(next, current));
     parallel_for(size,
                  [&](std::size_t i) { next[i] -= along * current[i] + length * previous[i]; });
-    length = off_diagonal.emplace_back(std::sqrt(dot(next, next)));
+    length = off_diagonal.emplace_back(std::sqrt(parallel_dot(next, next)));
   }
   if (diagonal.empty()) return 0;
   return kLanczosMargin * largest_tridiagonal_eigenvalue(diagonal, off_diagonal);

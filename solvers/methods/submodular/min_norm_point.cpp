@@ -1,3 +1,4 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/solvers/methods/submodular/min_norm_point.hpp>
 
 #include <algorithm>
@@ -15,12 +16,8 @@ constexpr double kDependent = 1e-11;
 /// Rounding can make the search cycle. It otherwise takes a few steps for each element.
 constexpr std::size_t kMaxStepsPerElement = 100;
 
-double dot(const Vector& a, const Vector& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
 void add(Vector& sum, double factor, const Vector& term) {
-  for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * term[i];
+  add_multiple(sum.data(), factor, term.data(), sum.size());
 }
 
 Vector difference(Vector a, const Vector& b) {

@@ -4,29 +4,18 @@
 #pragma once
 
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/solvers/problems/cluster/kernels.hpp>
 #include <cloudcut/solvers/problems/cluster/matrix.hpp>
-
-#include <cstring>
 
 namespace cloudcut::ginzburg_landau {
 namespace lanes {
 
-using Floats = float __attribute__((vector_size(kSlice * sizeof(float))));
-
-CLOUDCUT_KERNEL inline Floats load(const float* from) {
-  Floats value;
-  std::memcpy(&value, from, sizeof value);
-  return value;
-}
+using Floats = simd::Vector<float, kSlice>;
 
 CLOUDCUT_KERNEL inline void add(const Floats& terms, double* sums) {
-  using Doubles = double __attribute__((vector_size(kSlice * sizeof(double))));
-  Doubles total;
-  std::memcpy(&total, sums, sizeof total);
-  total += __builtin_convertvector(terms, Doubles);
-  std::memcpy(sums, &total, sizeof total);
+  using Doubles = simd::Vector<double, kSlice>;
+  simd::store(sums, simd::load<kSlice>(sums) + __builtin_convertvector(terms, Doubles));
 }
 
 CLOUDCUT_KERNEL inline void prefetch_entries(const Index* columns, const float* values) {
@@ -43,9 +32,9 @@ CLOUDCUT_KERNEL inline void prefetch_field(const float* x, std::size_t place, st
 struct InField {
   std::size_t first;
 
-  CLOUDCUT_KERNEL Floats get(const float* field) const { return load(field + first); }
+  CLOUDCUT_KERNEL Floats get(const float* field) const { return simd::load<kSlice>(field + first); }
   CLOUDCUT_KERNEL void set(float* field, const Floats& value) const {
-    std::memcpy(field + first, &value, sizeof value);
+    simd::store(field + first, value);
   }
 };
 
@@ -59,7 +48,9 @@ struct InRow : InField {
   std::size_t first_column;
 
   CLOUDCUT_KERNEL float row(const float* array) const { return array[row_number]; }
-  CLOUDCUT_KERNEL Floats column(const float* array) const { return load(array + first_column); }
+  CLOUDCUT_KERNEL Floats column(const float* array) const {
+    return simd::load<kSlice>(array + first_column);
+  }
 };
 
 /// The kernel comes by value, so that the compiler knows that no store changes it.
@@ -76,7 +67,7 @@ CLOUDCUT_VECTORIZED void sweep_narrow(const SlicedMatrix& matrix, const float* x
       for (std::size_t i = matrix.starts[slice]; i < matrix.starts[slice + 1]; i += kSlice) {
         const Index* c = columns + i;
         prefetch_entries(c, values + i);
-        product += load(values + i) *
+        product += simd::load<kSlice>(values + i) *
                    Floats{x[c[0]], x[c[1]], x[c[2]], x[c[3]], x[c[4]], x[c[5]], x[c[6]], x[c[7]]};
       }
     }
@@ -104,7 +95,8 @@ CLOUDCUT_KERNEL inline void tile(const SlicedMatrix& matrix, std::size_t width, 
 #pragma GCC unroll 8
       for (std::size_t t = 0; t < kSlice; ++t) {
         const float* neighbour = x + column + matrix.columns[i + t / kVectors] * width;
-        products[t] += matrix.values[i + t / kVectors] * load(neighbour + t % kVectors * kSlice);
+        products[t] +=
+            matrix.values[i + t / kVectors] * simd::load<kSlice>(neighbour + t % kVectors * kSlice);
       }
     }
   }

@@ -1,8 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/solvers/problems/cluster/start.hpp>
 
-#include <cstring>
 #include <numeric>
 
 namespace cloudcut::ginzburg_landau {
@@ -16,7 +15,7 @@ constexpr double kReluctance = 4;
 
 /// A rule gives a row the class with the highest scale * score - bias. All run side by side.
 constexpr std::size_t kRules = 8;
-using PerRule = float __attribute__((vector_size(kRules * sizeof(float))));
+using PerRule = simd::Vector<float, kRules>;
 
 /// The sums that measure() makes for a class and a rule.
 constexpr std::size_t kMeasures = 3;
@@ -138,14 +137,13 @@ void classify(const Phases& phases, const Rules& rules, const float* field,
     PerRule best = PerRule{} - HUGE_VALF;
     PerRule choice = PerRule{} + static_cast<float>(std::max(labels[row], 0));
     for (std::size_t k = 0; k < phases.classes() && labels[row] < 0; ++k) {
-      PerRule scale, bias;
-      std::memcpy(&scale, &rules.scales[k * kRules], sizeof scale);
-      std::memcpy(&bias, &rules.biases[k * kRules], sizeof bias);
+      const PerRule scale = simd::load<kRules>(&rules.scales[k * kRules]);
+      const PerRule bias = simd::load<kRules>(&rules.biases[k * kRules]);
       const PerRule value = scale * phases.score(field + row * phases.width(), k) - bias;
       choice = value > best ? PerRule{} + static_cast<float>(k) : choice;
-      best = value > best ? value : best;
+      best = simd::max(value, best);
     }
-    std::memcpy(choices + row * kRules, &choice, sizeof choice);
+    simd::store(choices + row * kRules, choice);
   }
 }
 
@@ -154,12 +152,11 @@ CLOUDCUT_VECTORIZED
 void measure(const SlicedMatrix& matrix, const float* choices, std::size_t begin, std::size_t end,
              double* sums) {
   for (std::size_t row = begin; row < end; ++row) {
-    PerRule own, other;
+    const PerRule own = simd::load<kRules>(choices + row * kRules);
     PerRule cut{};
-    std::memcpy(&own, choices + row * kRules, sizeof own);
     const std::size_t stop = matrix.starts[row / kSlice + 1];
     for (std::size_t i = matrix.starts[row / kSlice] + row % kSlice; i < stop; i += kSlice) {
-      std::memcpy(&other, choices + matrix.columns[i] * kRules, sizeof other);
+      const PerRule other = simd::load<kRules>(choices + matrix.columns[i] * kRules);
       const PerRule weight = PerRule{} + matrix.values[i] * matrix.root_degrees[matrix.columns[i]];
       cut += own != other ? weight : PerRule{};
     }

@@ -1,9 +1,9 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/random.hpp>
-#include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/solvers/learning/products.hpp>
 #include <cloudcut/solvers/learning/symmetric_eigen.hpp>
-#include <cloudcut/solvers/problems/cluster/dot.hpp>
 #include <cloudcut/solvers/problems/cluster/nystrom.hpp>
 #include <cloudcut/solvers/problems/cluster/splitting.hpp>
 
@@ -95,7 +95,7 @@ std::pair<std::vector<double>, Buffer<double>> spectrum(const Features& features
   }
   parallel_for(rows.size(), [&](std::size_t r) {
     // The estimate can be negative, but a row weighs 1 to itself.
-    const double degree = std::inner_product(masses.begin(), masses.end(), &c[r * count], 0.0);
+    const double degree = dot(masses.data(), &c[r * count], count);
     const double scale = 1 / std::sqrt(std::max(degree, 1.0));
     for (std::size_t s = 0; s < count; ++s) c[r * count + s] *= scale;
   });
@@ -113,8 +113,8 @@ std::pair<std::vector<double>, Buffer<double>> spectrum(const Features& features
 }
 
 CLOUDCUT_VECTORIZED
-void add_multiple(double* __restrict sums, double factor, const double* vector, std::size_t size) {
-  for (std::size_t j = 0; j < size; ++j) sums[j] += factor * vector[j];
+double expansion(const double* basis, const double* coefficients, std::size_t rank) {
+  return dot<4>(basis, coefficients, rank);
 }
 
 /// A u in the span, as a coefficient for each coordinate and eigenvector.
@@ -143,7 +143,7 @@ struct Scheme {
       Point part{{}, {}, 0, std::vector<double>(size)};
       for (std::size_t row = begin; row < end; ++row) {
         for (std::size_t k = 0; k < phases.coordinates(); ++k) {
-          const double x = dot(&basis[row * rank], &point.coefficients[k * rank], rank);
+          const double x = expansion(&basis[row * rank], &point.coefficients[k * rank], rank);
           const double u = x + phases.offset();
           const double miss = labels[row] < 0 ? 0 : x - y[row * phases.width() + k];
           point.field[row * phases.width() + k] = x;

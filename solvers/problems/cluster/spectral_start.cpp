@@ -1,5 +1,5 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/solvers/problems/cluster/dot.hpp>
 #include <cloudcut/solvers/problems/cluster/eigenvectors.hpp>
 #include <cloudcut/solvers/problems/cluster/start.hpp>
 
@@ -13,7 +13,7 @@ constexpr std::size_t kExtraClusters = 4;
 constexpr std::size_t kMaxLloydSteps = 50;
 
 void normalize(double* vector, std::size_t size) {
-  const double length = std::sqrt(dot(vector, vector, size));
+  const double length = std::sqrt(dot<4>(vector, vector, size));
   for (std::size_t k = 0; k < size && length > 0; ++k) vector[k] /= length;
 }
 
@@ -40,12 +40,12 @@ std::vector<double> seeds(std::span<const double> points, std::size_t count,
     double* axis = &basis[k * count];
     std::copy_n(seed, count, axis);
     for (std::size_t j = 0; j < k; ++j) {
-      const double along = dot(axis, &basis[j * count], count);
+      const double along = dot<4>(axis, &basis[j * count], count);
       for (std::size_t i = 0; i < count; ++i) axis[i] -= along * basis[j * count + i];
     }
     normalize(axis, count);
     parallel_for(explained.size(), [&](std::size_t row) {
-      const double along = dot(&points[row * count], axis, count);
+      const double along = dot<4>(&points[row * count], axis, count);
       explained[row] += along * along;
     });
   }
@@ -61,7 +61,7 @@ Buffer<std::int32_t> k_means(std::span<const double> points, std::size_t cluster
     const std::int32_t before = classes[row];
     double best = -HUGE_VAL;
     for (std::size_t k = 0; k < clusters; ++k) {
-      const double cosine = dot(&points[row * clusters], &centres[k * clusters], clusters);
+      const double cosine = dot<4>(&points[row * clusters], &centres[k * clusters], clusters);
       if (cosine > best) classes[row] = k;
       best = std::max(best, cosine);
     }

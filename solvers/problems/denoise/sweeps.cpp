@@ -1,17 +1,16 @@
 #include <cloudcut/core/buckets.hpp>
-#include <cloudcut/core/vectorize.hpp>
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/solvers/problems/denoise/sweeps.hpp>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstring>
 
 namespace cloudcut::cut_pursuit {
 namespace {
 
 constexpr std::size_t kLanes = 8;
-using Floats = float __attribute__((vector_size(kLanes * sizeof(float))));
+using Floats = simd::Vector<float, kLanes>;
 
 /// Vertices whose values stay in the nearest caches while their edges are swept.
 constexpr std::size_t kBlock = 16384;
@@ -30,9 +29,8 @@ struct Step {
 };
 
 template <bool Weighted, bool Massed, class Slot>
-[[gnu::always_inline]] inline void sweep_as(Lanes<Slot>& lanes, std::size_t home, const Step& step,
-                                            float* x) {
-  const auto load = [](const float* from, Floats& to) { std::memcpy(&to, from, sizeof to); };
+[[gnu::always_inline]] inline void sweep_as(EdgeLanes<Slot>& lanes, std::size_t home,
+                                            const Step& step, float* x) {
   const float* newer = lanes.flows[step.newer].data();
   float* older = lanes.flows[1 - step.newer].data();
   const std::size_t begin = lanes.starts[home];
@@ -46,19 +44,16 @@ template <bool Weighted, bool Massed, class Slot>
   for (std::size_t i = begin; i < end; i += kLanes, u += kLanes, v += kLanes) {
     Floats xu = {x[u[0]], x[u[1]], x[u[2]], x[u[3]], x[u[4]], x[u[5]], x[u[6]], x[u[7]]};
     Floats xv = {x[v[0]], x[v[1]], x[v[2]], x[v[3]], x[v[4]], x[v[5]], x[v[6]], x[v[7]]};
-    Floats last, before;
-    load(newer + i, last);
-    load(older + i, before);
-    if constexpr (Weighted) load(&lanes.capacities[i], limit);
+    const Floats last = simd::load<kLanes>(newer + i);
+    const Floats before = simd::load<kLanes>(older + i);
+    if constexpr (Weighted) limit = simd::load<kLanes>(&lanes.capacities[i]);
     if constexpr (Massed) {
-      load(&lanes.u_compliance[i], at_u);
-      load(&lanes.v_compliance[i], at_v);
+      at_u = simd::load<kLanes>(&lanes.u_compliance[i]);
+      at_v = simd::load<kLanes>(&lanes.v_compliance[i]);
     }
     const Floats start = last + momentum * (last - before);
-    Floats flow = start + (xu - xv) / (at_u + at_v);
-    flow = flow < limit ? flow : limit;
-    flow = flow > -limit ? flow : -limit;
-    std::memcpy(older + i, &flow, sizeof flow);
+    const Floats flow = simd::max(simd::min(start + (xu - xv) / (at_u + at_v), limit), -limit);
+    simd::store(older + i, flow);
     xu -= (flow - start) * at_u;
     xv += (flow - start) * at_v;
 #pragma GCC unroll 8
@@ -70,7 +65,8 @@ template <bool Weighted, bool Massed, class Slot>
 }
 
 template <class Slot>
-CLOUDCUT_VECTORIZED void sweep(Lanes<Slot>& lanes, std::size_t home, const Step& step, float* x) {
+CLOUDCUT_VECTORIZED void sweep(EdgeLanes<Slot>& lanes, std::size_t home, const Step& step,
+                               float* x) {
   if (!lanes.u_compliance.empty()) return sweep_as<true, true>(lanes, home, step, x);
   if (!lanes.capacities.empty()) return sweep_as<true, false>(lanes, home, step, x);
   sweep_as<false, false>(lanes, home, step, x);
@@ -111,7 +107,7 @@ Cursors colour_edges(std::span<const Edge> edges, std::span<const Index> members
 }
 
 template <class Slot>
-void allocate(Lanes<Slot>& lanes, std::span<const Cursors> homes, const RoughProblem& problem) {
+void allocate(EdgeLanes<Slot>& lanes, std::span<const Cursors> homes, const RoughProblem& problem) {
   for (const Cursors& home : homes) lanes.starts.push_back(lanes.starts.back() + home.back());
   const std::size_t size = lanes.starts.back();
   const bool massed = !problem.masses.empty();
@@ -173,7 +169,7 @@ void Sweeper::arrange(const RoughProblem& problem) {
   allocate(inner_, std::span(cursors).first(blocks()), problem);
   allocate(seams_, std::span(cursors).subspan(blocks()), problem);
 
-  const auto fill = [&]<class Slot>(Lanes<Slot>& lanes, std::size_t home, std::size_t first,
+  const auto fill = [&]<class Slot>(EdgeLanes<Slot>& lanes, std::size_t home, std::size_t first,
                                     std::size_t origin) {
     const auto place = [&](std::size_t at, Index e, std::size_t u, std::size_t v) {
       lanes.edges[at] = e;

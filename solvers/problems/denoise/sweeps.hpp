@@ -27,7 +27,7 @@ struct RoughProblem {
 /// Edges laid out for vector instructions, in groups whose lanes share no vertex. Slot is the type
 /// of an offset into the values.
 template <class Slot>
-struct Lanes {
+struct EdgeLanes {
   std::vector<std::size_t> starts{0};  ///< of each home
   Buffer<Index> edges;                 ///< kNoIndex in an idle lane
   Buffer<Slot> u, v;
@@ -74,8 +74,8 @@ class Sweeper {
   float capacity_;
   /// Where the homes of each tier begin.
   std::vector<std::size_t> tiers_{0};
-  Lanes<std::uint16_t> inner_;
-  Lanes<Index> seams_;
+  EdgeLanes<std::uint16_t> inner_;
+  EdgeLanes<Index> seams_;
   Buffer<float> values_;
   Buffer<float> previous_;
   int sweeps_ = 0;

@@ -3,6 +3,7 @@
 // sparsity either. Then the residual is corrected until the overload of each connected part sums to
 // 0, and the overload is sent along a spanning tree, before scaling.
 
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/solvers/problems/inverse/certifier.hpp>
 
 namespace cloudcut::least_squares {
@@ -19,9 +20,7 @@ struct Share {
   void operator+=(const Share& other) { value = std::min(value, other.value); }
 };
 
-double squared_length(std::span<const double> a) {
-  return parallel_sum(a.size(), [&](std::size_t i) { return a[i] * a[i]; });
-}
+double squared_length(std::span<const double> a) { return parallel_dot(a, a); }
 
 }  // namespace
 

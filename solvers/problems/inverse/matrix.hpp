@@ -1,8 +1,7 @@
 #pragma once
 
 #include <cloudcut/core/buckets.hpp>
-#include <cloudcut/core/buffer.hpp>
-#include <cloudcut/core/index.hpp>
+#include <cloudcut/solvers/methods/sparse_rows.hpp>
 
 #include <span>
 
@@ -35,26 +34,16 @@ class Matrix {
   Matrix sum_columns(const Buckets& groups) const;
 
  private:
-  /// Columns or rows, one after the other. A dense matrix has the values alone.
-  struct Lines {
-    std::vector<std::size_t> starts{};
-    Buffer<Index> places{};
-    Buffer<double> values{};
-
-    static Lines gather(std::size_t count, std::span<const Index> line_of,
-                        std::span<const Index> place_of, std::span<const double> values);
-    double dot(std::size_t line, std::span<const double> x) const;
-    void add(std::size_t line, double factor, std::span<double> sum) const;
-  };
-
   bool dense() const { return by_column_.starts.empty(); }
+  double dot_column(std::size_t column, std::span<const double> y) const;
+  void add_column(std::size_t column, double factor, std::span<double> sum) const;
   void clear_column(std::size_t column);
   /// Enough columns to be worth a task.
   std::size_t column_block() const;
 
   std::size_t rows_ = 0;
-  Lines by_column_;
-  Lines by_row_;  ///< only if sparse
+  SparseRows by_column_;  ///< the transpose; if dense, only its values
+  SparseRows by_row_;     ///< only if sparse
   Buffer<double> squared_norms_;
 };
 

@@ -1,3 +1,4 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/solvers/methods/pdhg/linear_operator.hpp>
 #include <cloudcut/solvers/methods/strength.hpp>
@@ -78,8 +79,7 @@ double objective(const Graph& graph, const Problem& problem, std::span<const dou
   const double variation = parallel_sum(graph.edge_count(), [&](std::size_t e) {
     return graph.weight(e) * std::abs(x[graph.edges()[e].u] - x[graph.edges()[e].v]);
   });
-  return 0.5 * parallel_sum(residual.size(),
-                            [&](std::size_t i) { return residual[i] * residual[i]; }) +
+  return 0.5 * parallel_dot(residual, residual) +
          parallel_sum(x.size(), [&](std::size_t v) { return problem.terms[v].value(x[v]); }) +
          problem.strength * variation;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <cloudcut/graph/neighbours.hpp>
+#include <cloudcut/core/buffer.hpp>
+#include <cloudcut/core/dot.hpp>
+#include <cloudcut/core/index.hpp>
 
 #include <algorithm>
 #include <span>

@@ -4,13 +4,45 @@
 
 #pragma once
 
-#include <cloudcut/core/vectorize.hpp>
-#include <cloudcut/solvers/problems/smooth/lanes.hpp>
+#include <cloudcut/core/simd.hpp>
 #include <cloudcut/solvers/problems/smooth/problem.hpp>
 
+#include <cmath>
+#include <cstdint>
 #include <limits>
+#include <type_traits>
 
 namespace cloudcut::smooth {
+
+/// One class a lane. A vertex or an edge has up to MostVectors vectors of Count numbers.
+template <class Number, std::size_t Count, std::size_t MostVectors>
+struct ClassLanes {
+  using Real = Number;
+  using Vector = simd::Vector<Real, Count>;
+  static constexpr std::size_t kCount = Count;
+  static constexpr std::size_t kMostVectors = MostVectors;
+
+  [[gnu::always_inline]] static Vector load(const Real* from) { return simd::load<Count>(from); }
+
+  /// Of positive numbers. Floats are split into a power of 2 and a mantissa near 1, whose logarithm
+  /// is a short series.
+  [[gnu::always_inline]] static Vector log(const Vector& a) {
+    if constexpr (std::is_same_v<Real, float>) {
+      using Bits = simd::Vector<std::int32_t, Count>;
+      constexpr std::int32_t kBitsOfRootHalf = 0x3f3504f3;
+      const Bits exponent = (reinterpret_cast<Bits>(a) - kBitsOfRootHalf) >> 23;
+      const auto mantissa = reinterpret_cast<Vector>(reinterpret_cast<Bits>(a) - (exponent << 23));
+      const Vector s = (mantissa - 1) / (mantissa + 1);
+      const Vector t = s * s;
+      return __builtin_convertvector(exponent, Vector) * 0.69314718F +
+             s * (2 + t * (2.0F / 3 + t * (2.0F / 5 + t * (2.0F / 7))));
+    } else {
+      Vector logarithms{};
+      for (std::size_t lane = 0; lane < Count; ++lane) logarithms[lane] = std::log(a[lane]);
+      return logarithms;
+    }
+  }
+};
 
 /// The arrays have `vectors` vectors a vertex or edge, padded with zeros. The passes take a copy,
 /// since a store could alias any field behind a reference.
@@ -91,17 +123,17 @@ struct NewtonStep {
 
     // Michelot's method. The classes in use give a multiplier that is not too high, and nearly
     // always right.
-    multiplier = (L::sum(total) - 1) / L::sum(slope);
+    multiplier = (simd::sum(total) - 1) / simd::sum(slope);
     for (std::size_t round = 0;; ++round) {
       total = slope = Vector{};
       for (std::size_t j = 0; j < vectors; ++j) {
-        next[j] = L::max(free[j] - steps[j] * multiplier, Vector{});
+        next[j] = simd::max(free[j] - steps[j] * multiplier, Vector{});
         total += next[j];
         slope += next[j] > 0 ? steps[j] : Vector{};
       }
-      const Vector surplus = L::sum(total) - 1;
+      const Vector surplus = simd::sum(total) - 1;
       if (surplus[0] <= 8 * std::numeric_limits<Real>::epsilon() || round == a.width()) return;
-      multiplier += surplus / L::sum(slope);
+      multiplier += surplus / simd::sum(slope);
     }
   }
 
@@ -121,9 +153,9 @@ CLOUDCUT_VECTORIZED void primal_step(const Arrays<L> a, std::size_t begin, std::
     const NewtonStep<L> step(a, v, inverse_tau);
     for (std::size_t j = 0, i = v * a.width(); j < a.width() / L::kCount; ++j, i += L::kCount) {
       const auto z = (step.next[j] + step.next[j] - step.x[j]) * inverse_tau;
-      L::store(a.x + i, step.next[j]);
-      L::store(a.z + i, z);
-      L::store(a.base + i, step.outflow[j] + z);
+      simd::store(a.x + i, step.next[j]);
+      simd::store(a.z + i, z);
+      simd::store(a.base + i, step.outflow[j] + z);
     }
   }
 }
@@ -146,10 +178,10 @@ CLOUDCUT_VECTORIZED void sweep(const Arrays<L> a, std::size_t begin, std::size_t
       const Vector zu = L::load(at_u + i);
       const Vector zv = L::load(at_v + i);
       const Vector before = L::load(flow + i);
-      const Vector after = L::max(L::min(before + (zu - zv) / 2, limit), -limit);
-      L::store(flow + i, after);
-      L::store(at_u + i, zu - (after - before));
-      L::store(at_v + i, zv + (after - before));
+      const Vector after = simd::max(simd::min(before + (zu - zv) / 2, limit), -limit);
+      simd::store(flow + i, after);
+      simd::store(at_u + i, zu - (after - before));
+      simd::store(at_v + i, zv + (after - before));
     }
   }
 }
@@ -171,14 +203,14 @@ CLOUDCUT_VECTORIZED Terms measure_edges(const Arrays<L> a, std::size_t begin, st
       for (std::size_t i = 0; i < width; i += L::kCount) {
         const Vector flow = L::load(a.flow + e * width + i);
         const Vector jump = L::load(a.x + u + i) - L::load(a.x + v + i);
-        const Vector cost = capacity * L::max(jump, -jump);
+        const Vector cost = capacity * simd::max(jump, -jump);
         variation += cost;
         gap += cost - flow * jump;
-        L::store(a.base + u + i, L::load(a.base + u + i) + flow);
-        L::store(a.base + v + i, L::load(a.base + v + i) - flow);
+        simd::store(a.base + u + i, L::load(a.base + u + i) + flow);
+        simd::store(a.base + v + i, L::load(a.base + v + i) - flow);
       }
     }
-    terms += {.objective = L::sum(variation)[0], .edge_gap = L::sum(gap)[0]};
+    terms += {.objective = simd::sum(variation)[0], .edge_gap = simd::sum(gap)[0]};
   }
   return terms;
 }
@@ -208,7 +240,7 @@ CLOUDCUT_VECTORIZED Terms measure_vertices(const Arrays<L> a, std::size_t begin,
         loss -= target * step.x[j];
       }
     }
-    terms += {.objective = L::sum(loss)[0], .vertex_gap = L::sum(gain)[0]};
+    terms += {.objective = simd::sum(loss)[0], .vertex_gap = simd::sum(gain)[0]};
   }
   return terms;
 }

@@ -232,13 +232,13 @@ void Pdhg::start(bool precise) {
   };
   iterates_.reset();
   if (precise) {
-    make(Lanes<double, 4, kMostClasses / 4>());
+    make(ClassLanes<double, 4, kMostClasses / 4>());
   } else if (problem_.classes <= 4) {
-    make(Lanes<float, 4, 1>());
+    make(ClassLanes<float, 4, 1>());
   } else if (problem_.classes <= 8) {
-    make(Lanes<float, 8, 1>());
+    make(ClassLanes<float, 8, 1>());
   } else {
-    make(Lanes<float, 8, kMostClasses / 8>());
+    make(ClassLanes<float, 8, kMostClasses / 8>());
   }
   precise_ = precise;
   age_ = 0;

@@ -1,3 +1,4 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/methods/simplex.hpp>
@@ -58,8 +59,7 @@ double least_priced_kl(const Problem& problem, std::span<const double> y, const 
       slope += x[k] > 0 ? shifted * inverse : 0;
     }
     if (surplus < 1e-8 || round == 50) {
-      return loss_at(problem, y, x) + multiplier * surplus +
-             std::inner_product(prices, prices + y.size(), x, 0.0);
+      return loss_at(problem, y, x) + multiplier * surplus + dot(prices, x, y.size());
     }
     multiplier += surplus / slope;
   }
