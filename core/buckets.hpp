@@ -48,4 +48,15 @@ Buckets sort_into_buckets(std::size_t count, std::size_t bucket_count, const Buc
   return buckets;
 }
 
+/// The same on one thread, for any number of buckets.
+inline Buckets group_by_bucket(std::span<const Index> bucket_of, std::size_t bucket_count) {
+  Buckets buckets{Buffer<Index>(bucket_of.size()), std::vector<Index>(bucket_count + 1)};
+  for (const Index bucket : bucket_of) ++buckets.starts[bucket];
+  for (std::size_t b = 0; b < bucket_count; ++b) buckets.starts[b + 1] += buckets.starts[b];
+  for (auto item = static_cast<Index>(bucket_of.size()); item-- > 0;) {
+    buckets.items[--buckets.starts[bucket_of[item]]] = item;
+  }
+  return buckets;
+}
+
 }  // namespace cloudcut

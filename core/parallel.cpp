@@ -36,6 +36,12 @@ void run_tasks(std::size_t count, const void* task, void (*call)(const void*, st
   if (failure) std::rethrow_exception(failure);
 }
 
+void run_blocks(std::size_t count, std::size_t block, const void* body,
+                void (*call)(const void*, std::size_t, std::size_t)) {
+  parallel_tasks(block_count(count, block),
+                 [&](std::size_t b) { call(body, b * block, std::min(count, (b + 1) * block)); });
+}
+
 void run_on_threads(int threads, const void* work, void (*call)(const void*)) {
   // TBB complains on standard error of an arena with more threads than the process may use.
   const auto most = static_cast<int>(

@@ -11,6 +11,15 @@ struct Components {
   std::size_t count = 0;
 };
 
+inline Components number_sets(DisjointSets& sets, std::size_t members) {
+  Components components{Buffer<Index>(members)};
+  for (Index v = 0; v < members; ++v) {
+    const Index lowest = sets.find(v);
+    components.of_vertex[v] = lowest == v ? components.count++ : components.of_vertex[lowest];
+  }
+  return components;
+}
+
 /// The components left by the edges e for which joins(e) holds.
 template <class Joins>
 Components connected_components(const Graph& graph, const Joins& joins) {
@@ -19,12 +28,7 @@ Components connected_components(const Graph& graph, const Joins& joins) {
   for (std::size_t e = 0; e < edges.size(); ++e) {
     if (joins(e)) sets.join(edges[e].u, edges[e].v);
   }
-  Components components{Buffer<Index>(graph.vertex_count())};
-  for (Index v = 0; v < graph.vertex_count(); ++v) {
-    const Index lowest = sets.find(v);
-    components.of_vertex[v] = lowest == v ? components.count++ : components.of_vertex[lowest];
-  }
-  return components;
+  return number_sets(sets, graph.vertex_count());
 }
 
 /// An edge of weight 0 joins nothing.

@@ -1,6 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/adjacency.hpp>
 #include <cloudcut/graph/sample.hpp>
+#include <cloudcut/graph/subgraph.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -61,46 +62,32 @@ Subgraph sample_patches(const Graph& graph, std::size_t size, std::size_t patch_
     rows = order;
   }
 
-  Buffer<Index> renamed(graph.vertex_count(), kNoIndex);
-  for (std::size_t i = 0; i < rows.size(); ++i) renamed[rows[i]] = static_cast<Index>(i);
-  const auto touching_edges = [&](std::size_t begin, std::size_t end) {
-    std::vector<Index> touching;
-    for (std::size_t e = begin; e < end; ++e) {
-      const auto [u, v] = graph.edges()[e];
-      if (renamed[u] != kNoIndex || renamed[v] != kNoIndex)
-        touching.push_back(static_cast<Index>(e));
-    }
-    return touching;
-  };
-  const std::vector<std::vector<Index>> touching =
-      parallel_map_blocks(graph.edge_count(), touching_edges);
-  const auto each_touching = [&](const auto& visit) {
-    for (const std::vector<Index>& block : touching) std::ranges::for_each(block, visit);
-  };
+  Buffer<Index> renamed = renumbering(graph.vertex_count(), rows);
+  Buffer<Index> touching = parallel_select(graph.edge_count(), [&](std::size_t e) {
+    return std::min(renamed[graph.edges()[e].u], renamed[graph.edges()[e].v]) != kNoIndex;
+  });
 
   Buffer<std::uint8_t> links(graph.vertex_count(), 0);
-  each_touching([&](Index e) {
+  for (const Index e : touching) {
     for (const Index end : {graph.edges()[e].u, graph.edges()[e].v}) {
       if (links[end] == kHubLinks || ++links[end] < kHubLinks || renamed[end] != kNoIndex) continue;
       renamed[end] = static_cast<Index>(rows.size());
       rows.push_back(end);
     }
-  });
+  }
 
-  Buffer<Edge> edges;
-  Buffer<double> weights;
   std::vector<Index> rim;
-  each_touching([&](Index e) {
+  std::size_t inner = 0;
+  for (const Index e : touching) {
     const Edge edge{renamed[graph.edges()[e].u], renamed[graph.edges()[e].v]};
     if (std::max(edge.u, edge.v) != kNoIndex) {
-      edges.push_back(edge);
-      if (!graph.weights().empty()) weights.push_back(graph.weight(e));
+      touching[inner++] = e;
     } else if (const Index kept = std::min(edge.u, edge.v); links[rows[kept]] < kHubLinks) {
       rim.push_back(kept);
     }
-  });
-  const std::size_t count = rows.size();
-  return {Graph(count, std::move(edges), std::move(weights)), std::move(rows), std::move(rim)};
+  }
+  touching.resize(inner);
+  return {edge_subgraph(graph, touching, renamed, rows.size()), std::move(rows), std::move(rim)};
 }
 
 }  // namespace cloudcut

@@ -2,7 +2,6 @@
 
 #include <bit>
 #include <cstdint>
-#include <numeric>
 
 namespace cloudcut::cut_pursuit {
 namespace {
@@ -17,24 +16,13 @@ struct Crossing {
 
 Buffer<Crossing> find_crossings(const Graph& graph, std::span<const Index> component_of,
                                 std::span<Index> arc_of_edge) {
-  const auto scan = [&](std::size_t begin, std::size_t end) {
-    std::vector<Crossing> found;
-    for (std::size_t e = begin; e < end; ++e) {
-      const Index a = component_of[graph.edges()[e].u];
-      const Index b = component_of[graph.edges()[e].v];
-      arc_of_edge[e] = kNoIndex;
-      if (a == b || graph.weight(e) == 0) continue;
-      found.push_back({{std::min(a, b), std::max(a, b)}, static_cast<Index>(2 * e + (a > b))});
-    }
-    return found;
-  };
-  const auto parts = parallel_map_blocks(graph.edge_count(), scan);
-  std::vector<std::size_t> starts = {0};
-  for (const auto& part : parts) starts.push_back(starts.back() + part.size());
-  Buffer<Crossing> all(starts.back());
-  parallel_tasks(parts.size(),
-                 [&](std::size_t i) { std::ranges::copy(parts[i], all.data() + starts[i]); });
-  return all;
+  return parallel_collect<Crossing>(graph.edge_count(), [&](std::size_t e, auto& found) {
+    const Index a = component_of[graph.edges()[e].u];
+    const Index b = component_of[graph.edges()[e].v];
+    arc_of_edge[e] = kNoIndex;
+    if (a == b || graph.weight(e) == 0) return;
+    found.push_back({{std::min(a, b), std::max(a, b)}, static_cast<Index>(2 * e + (a > b))});
+  });
 }
 
 /// Distinct edges in the order of their first appearance, found through a hash table.
@@ -90,23 +78,13 @@ Graph contract(const Graph& graph, const Components& components, Buffer<Index>& 
   return {components.count, std::move(edges), std::move(weights)};
 }
 
-Buckets list_members(std::span<const Index> component_of, std::size_t count) {
-  Buckets members{Buffer<Index>(component_of.size()), std::vector<Index>(count + 1)};
-  for (const Index c : component_of) ++members.starts[c];
-  std::partial_sum(members.starts.begin(), members.starts.end(), members.starts.begin());
-  for (auto v = static_cast<Index>(component_of.size()); v-- > 0;) {
-    members.items[--members.starts[component_of[v]]] = v;
-  }
-  return members;
-}
-
 double direction(Index arc) { return (arc & 1) != 0 ? -1 : 1; }
 
 }  // namespace
 
 Partition::Partition(const Graph& graph, Components components) {
   parallel_tasks(2, [&](std::size_t task) {
-    if (task == 0) members = list_members(components.of_vertex, components.count);
+    if (task == 0) members = group_by_bucket(components.of_vertex, components.count);
     if (task == 1) reduced = contract(graph, components, arc_of_edge);
   });
   component_of = std::move(components.of_vertex);
@@ -117,7 +95,7 @@ void Partition::coarsen(const Components& groups) {
                [&](std::size_t v) { component_of[v] = groups.of_vertex[component_of[v]]; });
   parallel_tasks(2, [&](std::size_t task) {
     if (task == 0) {
-      members = list_members(component_of, groups.count);
+      members = group_by_bucket(component_of, groups.count);
       return;
     }
     Buffer<Index> next;

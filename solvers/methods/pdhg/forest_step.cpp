@@ -5,14 +5,13 @@
 // T_v = sqrt(L) / (the forests that touch v) is safe, and never shorter than the paper's 1 /
 // sqrt(L).
 
-#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/buckets.hpp>
 #include <cloudcut/graph/rooted_trees.hpp>
 #include <cloudcut/solvers/methods/pdhg/dual_step.hpp>
 #include <cloudcut/solvers/methods/tree/total_variation.hpp>
 
 #include <cmath>
 #include <mutex>
-#include <numeric>
 #include <utility>
 
 namespace cloudcut::pdhg {
@@ -54,19 +53,19 @@ class ForestStep : public DualStep {
         width_(variation.width),
         step_(1 / std::sqrt(std::max<double>(forests.count, 1))),
         capacities_(trees_.node_count()),
-        outflows_(trees_.node_count() * width_, 0.0) {
+        outflows_(trees_.node_count() * width_, 0.0),
+        nodes_(group_by_bucket(trees_.vertex, variation.vertex_count)) {
     parallel_for(trees_.node_count(), [&](std::size_t node) {
       capacities_[node] = trees_.edge[node] == kNoIndex ? 0 : variation.capacity(trees_.edge[node]);
     });
     trees_.edge = {};
     plan_tasks();
-    index_nodes(variation.vertex_count);
   }
 
   Buffer<double> primal_steps() const override {
-    Buffer<double> steps(first_node_.size() - 1);
+    Buffer<double> steps(nodes_.size());
     parallel_for(steps.size(), [&](std::size_t v) {
-      steps[v] = 1 / (step_ * std::max<Index>(first_node_[v + 1] - first_node_[v], 1));
+      steps[v] = 1 / (step_ * std::max<Index>(nodes_[v].size(), 1));
     });
     return steps;
   }
@@ -80,11 +79,11 @@ class ForestStep : public DualStep {
       }
       pool_.give_back(std::move(workspace));
     });
-    parallel_for(first_node_.size() - 1, [&](std::size_t v) {
+    parallel_for(nodes_.size(), [&](std::size_t v) {
       for (std::size_t c = 0; c < width_; ++c) {
         const double* own = outflows_.data() + c * trees_.node_count();
         double sum = 0;
-        for (Index k = first_node_[v]; k < first_node_[v + 1]; ++k) sum += own[nodes_[k]];
+        for (const Index node : nodes_[v]) sum += own[node];
         outflow[v * width_ + c] = sum;
       }
     });
@@ -104,14 +103,6 @@ class ForestStep : public DualStep {
         first_tree_.push_back(t + 1);
       }
     }
-  }
-
-  void index_nodes(std::size_t vertex_count) {
-    first_node_.assign(vertex_count + 1, 0);
-    for (const Index v : trees_.vertex) ++first_node_[v];
-    std::partial_sum(first_node_.begin(), first_node_.end(), first_node_.begin());
-    nodes_.resize(trees_.node_count());
-    for (Index node = nodes_.size(); node-- > 0;) nodes_[--first_node_[trees_.vertex[node]]] = node;
   }
 
   // The flows are rebuilt from the leaves and clipped, so the outflows stay those of a feasible
@@ -153,8 +144,7 @@ class ForestStep : public DualStep {
   Buffer<double> outflows_;    ///< of the nodes, coordinate after coordinate
   std::vector<bool> is_path_;
   std::vector<Index> first_tree_;  ///< of each batch of trees
-  Buffer<Index> first_node_;       ///< where each vertex's nodes begin in nodes_
-  Buffer<Index> nodes_;
+  Buckets nodes_;                  ///< of each vertex
   WorkspacePool pool_;
 };
 

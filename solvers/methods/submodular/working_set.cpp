@@ -67,18 +67,7 @@ Buffer<Index> elements_near_gap(const Duals& duals, const LevelSet& level, int r
     scatter(piece, own, distances);
   });
 
-  const auto collect = [&](std::size_t begin, std::size_t end) {
-    std::vector<Index> near;
-    for (std::size_t v = begin; v < end; ++v) {
-      if (distances[v] <= radius) near.push_back(v);
-    }
-    return near;
-  };
-  Buffer<Index> elements;
-  for (const std::vector<Index>& near : parallel_map_blocks(s.size(), collect)) {
-    elements.insert(elements.end(), near.begin(), near.end());
-  }
-  return elements;
+  return parallel_select(s.size(), [&](std::size_t v) { return distances[v] <= radius; });
 }
 
 WorkingSet::WorkingSet(Duals& whole, std::span<const Index> elements, const Monitor& monitor)

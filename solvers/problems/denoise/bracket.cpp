@@ -1,4 +1,5 @@
 #include <cloudcut/graph/components.hpp>
+#include <cloudcut/graph/subgraph.hpp>
 #include <cloudcut/solvers/problems/denoise/bracket.hpp>
 #include <cloudcut/solvers/problems/denoise/cut_pursuit.hpp>
 
@@ -57,15 +58,7 @@ Buffer<double> solve_part(const Graph& graph, const DenoiseProblem& problem,
     const Index v = places[high] != kNoIndex ? high : low;
     observed[places[v]] += (v == high ? -force : force) / problem.mass(v);
   }
-  Buffer<Edge> edges;
-  Buffer<double> weights;
-  for (std::size_t e = 0; e < graph.edge_count(); ++e) {
-    const auto [u, v] = graph.edges()[e];
-    if (places[u] == kNoIndex || places[v] == kNoIndex) continue;
-    edges.push_back({places[u], places[v]});
-    if (!graph.weights().empty()) weights.push_back(graph.weights()[e]);
-  }
-  return solve(Graph(observed.size(), std::move(edges), std::move(weights)),
+  return solve(edge_subgraph(graph, edges_within(graph, places), places, observed.size()),
                {observed, masses, problem.strength});
 }
 

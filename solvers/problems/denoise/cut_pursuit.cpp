@@ -76,7 +76,7 @@ class Solver {
     settle_guessed_parts();
 
     // After a repair, only the edges of what it moved can be wrong.
-    std::vector<Edge> wrong = joins(runs_uphill);
+    Buffer<Edge> wrong = joins(runs_uphill);
     for (int repairs = 0; !wrong.empty() && iterations() < options_.max_iterations; ++repairs) {
       if (options_.monitor.wants_curves()) report(iterations(), values());
       if (repairs == kMostRepairs) {
@@ -146,27 +146,18 @@ class Solver {
   /// where both the flow and the fall in level are from u to v. If `at` is not empty, only the
   /// edges at those vertices count, and some may come twice.
   template <class Test>
-  std::vector<Edge> joins(const Test& test, std::span<const Index> at = {}) {
+  Buffer<Edge> joins(const Test& test, std::span<const Index> at = {}) {
     const bool everywhere = at.empty();
-    const auto scan = [&](std::size_t begin, std::size_t end) {
-      std::vector<Edge> found;
-      for (std::size_t i = begin; i < end; ++i) {
-        const Index u = everywhere ? static_cast<Index>(i) : at[i];
-        const double tie = kTie * (std::abs(values()[u]) + spread_);
-        for (const auto [v, id] : network_.closed_arcs(u)) {
-          const bool passes = test(network_.flow_along(id), values()[u] - values()[v], tie);
-          const Edge ends{leaders()[u], leaders()[v]};
-          if (passes & (everywhere ? ends.u < ends.v : ends.u != ends.v)) found.push_back(ends);
-        }
+    const auto scan = [&](std::size_t i, std::vector<Edge>& found) {
+      const Index u = everywhere ? static_cast<Index>(i) : at[i];
+      const double tie = kTie * (std::abs(values()[u]) + spread_);
+      for (const auto [v, id] : network_.closed_arcs(u)) {
+        const bool passes = test(network_.flow_along(id), values()[u] - values()[v], tie);
+        const Edge ends{leaders()[u], leaders()[v]};
+        if (passes & (everywhere ? ends.u < ends.v : ends.u != ends.v)) found.push_back(ends);
       }
-      return found;
     };
-    std::vector<Edge> all;
-    for (const std::vector<Edge>& found :
-         parallel_map_blocks(everywhere ? vertices_.size() : at.size(), scan)) {
-      all.insert(all.end(), found.begin(), found.end());
-    }
-    return all;
+    return parallel_collect<Edge>(everywhere ? vertices_.size() : at.size(), scan);
   }
 
   /// Returns the vertices of the components that it merged.
@@ -178,17 +169,8 @@ class Solver {
     for (const auto [a, b] : pairs) group[a] = group[b] = sets.find(a);
     const auto group_of = [&](std::size_t v) { return group[leaders()[v]]; };
 
-    const auto list = [&](std::size_t begin, std::size_t end) {
-      std::vector<Index> found;
-      for (auto v = static_cast<Index>(begin); v < end; ++v) {
-        if (group_of(v) != kNoIndex) found.push_back(v);
-      }
-      return found;
-    };
-    Buffer<Index> merged;
-    for (const std::vector<Index>& found : parallel_map_blocks(vertices_.size(), list)) {
-      merged.insert(merged.end(), found.begin(), found.end());
-    }
+    Buffer<Index> merged =
+        parallel_select(vertices_.size(), [&](std::size_t v) { return group_of(v) != kNoIndex; });
     parallel_for(merged.size(), [&](std::size_t i) {
       const Index v = merged[i];
       network_.reopen(v);

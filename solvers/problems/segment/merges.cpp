@@ -67,12 +67,7 @@ Components merge_round(const Graph& graph, const Regions& regions, const MergeRu
     sets.join(a, b);
     merged.add(std::min(a, b), merged, std::max(a, b));
   }
-  Components groups{Buffer<Index>(regions.count())};
-  for (Index v = 0; v < regions.count(); ++v) {
-    const Index lowest = sets.find(v);
-    groups.of_vertex[v] = lowest == v ? groups.count++ : groups.of_vertex[lowest];
-  }
-  return groups;
+  return number_sets(sets, regions.count());
 }
 
 }  // namespace
