@@ -11,8 +11,8 @@
 
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/solvers/certificate.hpp>
+#include <cloudcut/solvers/methods/cut_pursuit/component.hpp>
 #include <cloudcut/solvers/methods/cut_pursuit/partition.hpp>
-#include <cloudcut/solvers/problems/denoise/component.hpp>
 
 #include <optional>
 #include <span>

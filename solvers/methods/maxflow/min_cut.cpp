@@ -1,7 +1,7 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/methods/maxflow/max_flow.hpp>
 #include <cloudcut/solvers/methods/maxflow/min_cut.hpp>
-#include <cloudcut/solvers/methods/strength.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 
 #include <fmt/core.h>
 

@@ -6,6 +6,7 @@
 #include <cloudcut/core/graph.hpp>
 #include <cloudcut/graph/forests.hpp>
 #include <cloudcut/solvers/methods/pdhg/graph_options.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 
 #include <algorithm>
 #include <memory>
@@ -43,8 +44,6 @@ std::unique_ptr<DualStep> edgewise_step(const TotalVariation& variation,
                                         Preconditioner preconditioner, const Monitor& monitor);
 
 std::unique_ptr<DualStep> forest_step(const TotalVariation& variation, const Forests& forests);
-
-inline double clip(double value, double bound) { return std::min(std::max(value, -bound), bound); }
 
 /// Calls body(width), as a compile-time constant for the common widths so that loops unroll.
 template <class Body>

@@ -8,7 +8,7 @@
 #include <cloudcut/core/buckets.hpp>
 #include <cloudcut/graph/rooted_trees.hpp>
 #include <cloudcut/solvers/methods/pdhg/dual_step.hpp>
-#include <cloudcut/solvers/methods/tree/total_variation.hpp>
+#include <cloudcut/solvers/methods/tree/projection.hpp>
 
 #include <cmath>
 #include <mutex>
@@ -105,8 +105,6 @@ class ForestStep : public DualStep {
     }
   }
 
-  // The flows are rebuilt from the leaves and clipped, so the outflows stay those of a feasible
-  // flow however the denoising rounds.
   void project(Index t, std::size_t c, std::span<const double> x, double sigma, Workspace& work) {
     const std::size_t begin = trees_.first[t];
     const std::size_t count = trees_.first[t + 1] - begin;
@@ -119,22 +117,10 @@ class ForestStep : public DualStep {
     }
 
     if (is_path_[t]) {
-      work.chain_solver.solve(work.target, capacities.subspan(1), work.denoised);
-      double inflow = 0;
-      for (std::size_t i = count; i-- > 0;) {
-        const double flow = clip(work.target[i] - work.denoised[i] + inflow, capacities[i]);
-        outflow[i] = flow - std::exchange(inflow, flow);
-      }
-      return;
+      return tree::project(work.chain_solver, work.target, capacities, work.denoised, outflow);
     }
     const std::span<const Index> parents(trees_.parent.data() + begin, count);
-    work.tree_solver.solve(work.target, parents, capacities, work.denoised);
-    std::fill(outflow.begin(), outflow.end(), 0.0);
-    for (std::size_t i = count - 1; i > 0; --i) {
-      const double flow = clip(work.target[i] - work.denoised[i] - outflow[i], capacities[i]);
-      outflow[i] += flow;
-      outflow[parents[i]] -= flow;
-    }
+    tree::project(work.tree_solver, work.target, parents, capacities, work.denoised, outflow);
   }
 
   RootedTrees trees_;

@@ -3,7 +3,6 @@
 #include <cloudcut/graph/components.hpp>
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/methods/pdhg/graph_splitting.hpp>
-#include <cloudcut/solvers/methods/strength.hpp>
 
 #include <fmt/core.h>
 

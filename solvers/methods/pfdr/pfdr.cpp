@@ -10,6 +10,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/adjacency.hpp>
 #include <cloudcut/solvers/methods/pfdr/pfdr.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -128,7 +129,6 @@ class Splitting {
   }
 
  private:
-  static double clip(double flow, double limit) { return std::min(std::max(flow, -limit), limit); }
   double capacity(std::size_t e) const { return strength_ * graph_.weight(e); }
 
   std::span<double> block(Buffer<double>& all, std::size_t begin, std::size_t end) const {

@@ -1,9 +1,9 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/rooted_trees.hpp>
-#include <cloudcut/solvers/methods/strength.hpp>
+#include <cloudcut/solvers/methods/submodular/graph_problems.hpp>
 #include <cloudcut/solvers/methods/submodular/graph_terms.hpp>
-#include <cloudcut/solvers/methods/submodular/members.hpp>
 #include <cloudcut/solvers/methods/submodular/tree_cut.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/solvers/methods/submodular/tree_cut.hpp>
-#include <cloudcut/solvers/methods/tree/total_variation.hpp>
+#include <cloudcut/solvers/methods/tree/projection.hpp>
 
 #include <fmt/core.h>
 
@@ -11,10 +11,6 @@
 
 namespace cloudcut::submodular {
 namespace {
-
-double within(double flow, double capacity) {
-  return std::min(std::max(flow, -capacity), capacity);
-}
 
 /// A root's 0, and then the weights.
 Buffer<double> capacities_of(std::span<const double> weights) {
@@ -43,25 +39,14 @@ double TreeCut::value(Set set) const {
   return total;
 }
 
-// The flows are rebuilt from the leaves and clipped, so y is feasible however the denoising rounds.
 void TreeCut::project(std::span<const double> z, std::span<double> y) const {
   if (parents_.empty()) {
-    tree::ChainSolver().solve(z, std::span(capacities_).subspan(1), y);
-    double inflow = 0;
-    for (std::size_t i = size(); i-- > 0;) {
-      const double flow = within(z[i] - y[i] + inflow, capacities_[i]);
-      y[i] = flow - std::exchange(inflow, flow);
-    }
-    return;
+    tree::ChainSolver solver;
+    return tree::project(solver, z, capacities_, y, y);
   }
+  tree::TreeSolver solver;
   Buffer<double> x(size());
-  tree::TreeSolver().solve(z, parents_, capacities_, x);
-  std::fill(y.begin(), y.end(), 0.0);
-  for (std::size_t i = size() - 1; i > 0; --i) {
-    const double flow = within(z[i] - x[i] - y[i], capacities_[i]);
-    y[i] += flow;
-    y[parents_[i]] -= flow;
-  }
+  tree::project(solver, z, parents_, capacities_, x, y);
 }
 
 void TreeCut::subgradient(std::span<const double> x, std::span<double> y) const {

@@ -1,4 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/graph/components.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/denoise/gap.hpp>
 
 #include <limits>
@@ -44,7 +46,7 @@ Certificate certify(const Adjacency& adjacency, std::span<const double> weights,
     for (const Arc& arc : adjacency.of(v)) {
       const double capacity = problem.strength * (weights.empty() ? 1 : weights[arc.edge()]);
       const double along = (1 - 2.0 * arc.reversed()) * flow[arc.edge()];
-      const double feasible = std::min(std::max(along, -capacity), capacity);
+      const double feasible = clip(along, capacity);
       outflow += feasible;
       if (capacity == 0 || (std::isnan(values[v]) && std::isnan(values[arc.head]))) continue;
       // Each end of an edge counts half of it.
@@ -61,6 +63,15 @@ Certificate certify(const Adjacency& adjacency, std::span<const double> weights,
     return terms;
   });
   return {.objective = total.objective, .gap = relative_gap(total.excess, total.objective)};
+}
+
+std::size_t count_level_regions(const Graph& graph, std::span<const double> x, double tolerance) {
+  const auto level = [&](std::size_t e) {
+    return graph.weight(e) > 0 &&
+           std::abs(x[graph.edges()[e].u] - x[graph.edges()[e].v]) <= tolerance;
+  };
+  return connected_components(graph, level).count -
+         std::ranges::count_if(x, [](double value) { return std::isnan(value); });
 }
 
 }  // namespace cloudcut

@@ -11,4 +11,7 @@ Certificate certify(const Adjacency& adjacency, std::span<const double> weights,
                     const DenoiseProblem& problem, std::span<const double> values,
                     std::span<const double> flow);
 
+/// The connected regions within which neighbours differ by at most `tolerance`. NaN is in none.
+std::size_t count_level_regions(const Graph& graph, std::span<const double> x, double tolerance);
+
 }  // namespace cloudcut

@@ -2,6 +2,7 @@
 // known, and those around a leaf equal, the leaf would move towards them evenly over its edges
 // until they saturate. Newton's method finds the levels at which that flow balances each hub.
 
+#include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/denoise/rough_flow.hpp>
 
 #include <algorithm>
@@ -38,7 +39,7 @@ RoughFlow flow_to_hubs(std::span<const Edge> edges, std::span<const double> weig
       const double share = problem.mass(leaf) / degrees[leaf];
       const double wanted = share > 0 ? share * (problem.observed[leaf] - hub.level) : 0;
       const double limit = problem.strength * (weights.empty() ? 1 : weights[e]);
-      const double flow = std::min(std::max(wanted, -limit), limit);
+      const double flow = clip(wanted, limit);
       rough.flow[e] = to_v ? flow : -flow;
       hub.excess += flow;
       // The first step goes to the mean, where Newton's method starts well.

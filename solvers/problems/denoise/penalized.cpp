@@ -1,4 +1,5 @@
 #include <cloudcut/graph/components.hpp>
+#include <cloudcut/solvers/problems/denoise/gap.hpp>
 #include <cloudcut/solvers/problems/denoise/penalized.hpp>
 
 namespace cloudcut {
@@ -18,11 +19,7 @@ std::size_t count_regions(const Graph& graph, const DenoiseProblem& problem,
   const double excess = result.certificate.gap.value_or(0) * result.certificate.objective;
   const double mass = parallel_sum(x.size(), [&](std::size_t v) { return problem.mass(v); });
   const double error = exact || mass == 0 ? 0 : std::sqrt(2 * excess / mass);
-  const auto level = [&](std::size_t e) {
-    return graph.weight(e) > 0 && std::abs(x[graph.edges()[e].u] - x[graph.edges()[e].v]) <= error;
-  };
-  return connected_components(graph, level).count -
-         std::ranges::count_if(x, [](double value) { return std::isnan(value); });
+  return count_level_regions(graph, x, error);
 }
 
 double objective_at(const Graph& graph, const DenoiseProblem& problem, const Penalty& penalty,

@@ -1,6 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/solvers/methods/strength.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/denoise/problem.hpp>
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 #include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/solvers/methods/pdhg/linear_operator.hpp>
-#include <cloudcut/solvers/methods/strength.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/inverse/problem.hpp>
 
 #include <fmt/core.h>

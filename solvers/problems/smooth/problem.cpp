@@ -2,7 +2,7 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/methods/simplex.hpp>
-#include <cloudcut/solvers/methods/strength.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/smooth/problem.hpp>
 
 #include <fmt/core.h>

@@ -1,9 +1,9 @@
 #include "support/support.hpp"
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/graph/grid.hpp>
-#include <cloudcut/solvers/methods/submodular/graph_problems.hpp>
 #include <cloudcut/solvers/methods/submodular/isotonic.hpp>
 #include <cloudcut/solvers/problems/denoise/cut_pursuit.hpp>
+#include <cloudcut/solvers/problems/denoise/reflections.hpp>
 
 #include <bit>
 #include <numeric>

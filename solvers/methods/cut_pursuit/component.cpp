@@ -1,4 +1,5 @@
-#include <cloudcut/solvers/problems/denoise/component.hpp>
+
+#include <cloudcut/solvers/methods/cut_pursuit/component.hpp>
 
 #include <algorithm>
 #include <cmath>

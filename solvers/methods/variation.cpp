@@ -1,5 +1,5 @@
 #include <cloudcut/core/error.hpp>
-#include <cloudcut/solvers/methods/strength.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 
 #include <fmt/core.h>
 
