@@ -1,7 +1,7 @@
 // For random_graphs.py: prints as JSON one 512-vertex random graph, its forests, and the iterations
 // to denoise on it. The arguments are the edges per vertex and the seed.
 
-#include <cloudcut/datasets/networks.hpp>
+#include <cloudcut/datasets/generators.hpp>
 #include <cloudcut/graph/forests.hpp>
 #include <cloudcut/solvers/problems/denoise/pdhg.hpp>
 

@@ -1,6 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/datasets/classified_street.hpp>
-#include <cloudcut/datasets/street.hpp>
+#include <cloudcut/datasets/generators.hpp>
 #include <cloudcut/datasets/street_scene.hpp>
 
 #include <algorithm>

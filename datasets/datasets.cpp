@@ -1,12 +1,5 @@
-#include <cloudcut/datasets/classified_street.hpp>
 #include <cloudcut/datasets/datasets.hpp>
-#include <cloudcut/datasets/digits.hpp>
-#include <cloudcut/datasets/head.hpp>
-#include <cloudcut/datasets/moons.hpp>
-#include <cloudcut/datasets/networks.hpp>
-#include <cloudcut/datasets/scribbles.hpp>
-#include <cloudcut/datasets/street.hpp>
-#include <cloudcut/datasets/street_buildings.hpp>
+#include <cloudcut/datasets/generators.hpp>
 
 namespace cloudcut {
 

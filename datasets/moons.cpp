@@ -1,6 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/random.hpp>
-#include <cloudcut/datasets/moons.hpp>
+#include <cloudcut/datasets/generators.hpp>
 
 #include <utility>
 

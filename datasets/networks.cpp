@@ -1,6 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/random.hpp>
-#include <cloudcut/datasets/networks.hpp>
+#include <cloudcut/datasets/generators.hpp>
 
 #include <fmt/core.h>
 

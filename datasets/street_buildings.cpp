@@ -1,7 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/random.hpp>
-#include <cloudcut/datasets/street.hpp>
-#include <cloudcut/datasets/street_buildings.hpp>
+#include <cloudcut/datasets/generators.hpp>
 
 #include <array>
 #include <utility>

@@ -3,7 +3,6 @@
 //   or, and, not, comparisons and `in`, + -, * / %, sign, ^
 
 #include <cloudcut/core/expression/node.hpp>
-#include <cloudcut/core/expression/tokens.hpp>
 #include <cloudcut/core/names.hpp>
 
 #include <fmt/core.h>

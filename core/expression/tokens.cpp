@@ -1,5 +1,5 @@
 #include <cloudcut/core/error.hpp>
-#include <cloudcut/core/expression/tokens.hpp>
+#include <cloudcut/core/expression/node.hpp>
 #include <cloudcut/core/names.hpp>
 
 #include <fmt/core.h>

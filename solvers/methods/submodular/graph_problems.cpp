@@ -1,7 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/order.hpp>
-#include <cloudcut/solvers/methods/submodular/approach.hpp>
 #include <cloudcut/solvers/methods/submodular/graph_problems.hpp>
+#include <cloudcut/solvers/methods/submodular/methods.hpp>
 
 #include <fmt/core.h>
 

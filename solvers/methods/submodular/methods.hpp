@@ -1,8 +1,8 @@
-// One iteration of each method of solve.hpp.
+// One iteration of each method of solve.hpp, and what the loops around them share.
 
 #pragma once
 
-#include <cloudcut/solvers/methods/submodular/duals.hpp>
+#include <cloudcut/solvers/methods/submodular/gaps.hpp>
 #include <cloudcut/solvers/methods/submodular/solve.hpp>
 
 namespace cloudcut::submodular {
@@ -28,5 +28,21 @@ std::unique_ptr<Iteration> start_with_masses(Duals& duals, std::span<const doubl
 
 /// Douglas-Rachford from a given estimate, which will have the signs of x but not its values.
 std::unique_ptr<Iteration> resume_for_signs(Duals& duals, Buffer<double> estimate);
+
+/// Throws a ConfigError unless the tolerance is not negative and one iteration is allowed.
+void validate(const Stopping& stopping);
+
+/// For a run that ended with this value and gap.
+Certificate certificate_of(double value, double gap, std::size_t iterations,
+                           const Stopping& stopping);
+
+struct Approach {
+  Buffer<double> x;
+  Certificate certificate;
+};
+
+/// Iterates until the continuous gap is within the tolerance.
+Approach approach(Iteration& method, const Duals& duals, const Quadratic& quadratic,
+                  const Stopping& stopping);
 
 }  // namespace cloudcut::submodular

@@ -1,4 +1,5 @@
-#include <cloudcut/solvers/methods/submodular/approach.hpp>
+
+#include <cloudcut/solvers/methods/submodular/methods.hpp>
 
 #include <utility>
 

@@ -1,11 +1,21 @@
+// The discrete gap is a sum of local terms, and after a few iterations nearly all of them are 0. A
+// working set is the elements near the others. With the rest of each y_j held still, it is a small
+// problem of the same kind, and what is feasible for it is feasible for the whole.
+
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/solvers/methods/submodular/working_set.hpp>
+#include <cloudcut/solvers/methods/submodular/gaps.hpp>
+#include <cloudcut/solvers/methods/submodular/methods.hpp>
+#include <cloudcut/solvers/methods/submodular/tree_cut.hpp>
+
+#include <optional>
+#include <utility>
 
 namespace cloudcut::submodular {
 namespace {
 
 /// The share of a typical term below which one is not worth working on.
 constexpr double kNegligible = 1e-10;
+constexpr int kMaxRadius = 254;
 constexpr std::uint8_t kFar = kMaxRadius + 1;
 
 const TreeCut* as_cut(const Piece& piece) {
@@ -33,8 +43,8 @@ Part part_of(const Piece& piece, std::span<const double> y, Set is_member) {
   return cut != nullptr && positions.size() > 1 ? cut->part(std::move(positions), y) : Part{};
 }
 
-}  // namespace
-
+/// The elements, ascending, that lie within about `radius` edges of one that keeps the gap open. A
+/// piece that is not a cut joins as a whole.
 Buffer<Index> elements_near_gap(const Duals& duals, const LevelSet& level, int radius) {
   const std::span<const double> s = duals.total();
   const Set set = level.set;
@@ -69,6 +79,24 @@ Buffer<Index> elements_near_gap(const Duals& duals, const LevelSet& level, int r
 
   return parallel_select(s.size(), [&](std::size_t v) { return distances[v] <= radius; });
 }
+
+class WorkingSet {
+ public:
+  WorkingSet(Duals& whole, std::span<const Index> elements, const Monitor& monitor);
+
+  /// Of the small problem, whose element k is elements[k].
+  Duals& duals() { return *duals_; }
+
+  /// Passes the changes on to the whole problem.
+  void write_back();
+
+ private:
+  Duals& whole_;
+  std::vector<Part> parts_;          ///< of each piece of the whole, as they were at first
+  std::vector<std::size_t> origin_;  ///< of each piece of the small problem
+  std::optional<Sum> sum_;
+  std::optional<Duals> duals_;
+};
 
 WorkingSet::WorkingSet(Duals& whole, std::span<const Index> elements, const Monitor& monitor)
     : whole_(whole), parts_(whole.piece_count()) {
@@ -117,6 +145,74 @@ void WorkingSet::write_back() {
       whole_.move(origin_[q], part.positions[i], now[i] - part.y[i]);
     }
   });
+}
+
+/// Iterations on all elements, before there is a gap to look at.
+constexpr std::size_t kFirstIterations = 3;
+/// Of the first working set. Both grow from round to round, so that in the end the method is plain
+/// Douglas-Rachford, and converges as that does.
+constexpr double kRadius = 8;
+constexpr double kIterations = 12;
+constexpr double kGrowth = 1.3;
+/// The share of its estimate that a round starts from. An element whose x is near 0 would otherwise
+/// take long to lose a wrong sign.
+constexpr double kKept = 0.5;
+
+Buffer<double> reflect(Duals& duals, Buffer<double> estimate, std::size_t iterations,
+                       const Monitor& monitor) {
+  const std::unique_ptr<Iteration> method = resume_for_signs(duals, std::move(estimate));
+  for (std::size_t k = 0; k < iterations; ++k) {
+    monitor.advance(1);
+    method->step();
+  }
+  return std::move(method->estimate);
+}
+
+void reflect_on(std::span<const Index> elements, Duals& duals, std::span<double> estimate,
+                std::size_t iterations, const Monitor& monitor) {
+  WorkingSet working(duals, elements, monitor);
+  Buffer<double> own(elements.size());
+  parallel_for(own.size(), [&](std::size_t k) { own[k] = kKept * estimate[elements[k]]; });
+  own = reflect(working.duals(), std::move(own), iterations, monitor);
+  parallel_for(own.size(), [&](std::size_t k) { estimate[elements[k]] = own[k]; });
+  working.write_back();
+}
+
+}  // namespace
+
+Minimum minimize(const Sum& sum, const Stopping& stopping) {
+  validate(stopping);
+  const Monitor& monitor = stopping.monitor;
+  monitor.begin("reflecting", 0);
+  Duals duals(sum, monitor);
+  Buffer<double> estimate(sum.size());
+  parallel_for(sum.size(), [&](std::size_t v) { estimate[v] = 0; });
+  std::size_t done = std::min(kFirstIterations, stopping.max_iterations);
+  estimate = reflect(duals, std::move(estimate), done, monitor);
+
+  for (double scale = 1;; scale *= kGrowth) {
+    const bool is_late = scale * kRadius > kMaxRadius;
+    LevelSet level = positive_set(duals, estimate);
+    const bool ends = level.gap <= stopping.tolerance || done == stopping.max_iterations;
+    if (level.gap > 0 && (ends || is_late)) level = best_level_set(duals, estimate);
+    monitor.iterate({done, level.value, level.gap});
+    if (ends || level.gap <= stopping.tolerance) {
+      return {std::move(level.set), certificate_of(level.value, level.gap, done, stopping)};
+    }
+
+    const std::size_t iterations =
+        std::min(static_cast<std::size_t>(scale * kIterations), stopping.max_iterations - done);
+    const Buffer<Index> elements =
+        is_late ? Buffer<Index>()
+                : elements_near_gap(duals, level, static_cast<int>(scale * kRadius));
+    if (elements.empty() || elements.size() > sum.size() / 4 * 3) {
+      parallel_for(sum.size(), [&](std::size_t v) { estimate[v] *= kKept; });
+      estimate = reflect(duals, std::move(estimate), iterations, monitor);
+    } else {
+      reflect_on(elements, duals, estimate, iterations, monitor);
+    }
+    done += iterations;
+  }
 }
 
 }  // namespace cloudcut::submodular

@@ -2,8 +2,8 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/methods/pdhg/graph_splitting.hpp>
+#include <cloudcut/solvers/methods/simplex.hpp>
 #include <cloudcut/solvers/problems/cluster/multiclass.hpp>
-#include <cloudcut/solvers/problems/cluster/softmax.hpp>
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include <cloudcut/core/muted.hpp>
+#include <cloudcut/core/monitor.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/graph/disjoint_sets.hpp>

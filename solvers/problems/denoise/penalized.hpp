@@ -8,7 +8,6 @@
 #pragma once
 
 #include <cloudcut/solvers/problems/denoise/problem.hpp>
-#include <cloudcut/solvers/problems/inverse/penalty.hpp>
 #include <cloudcut/solvers/problems/inverse/solve.hpp>
 
 #include <functional>

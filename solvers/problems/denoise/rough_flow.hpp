@@ -21,8 +21,4 @@ struct RoughFlow {
 RoughFlow sweep_dual(std::span<const Edge> edges, std::span<const double> weights,
                      const DenoiseProblem& problem, double spread, const Monitor& monitor);
 
-/// What it does instead where most edges end at a few hubs, as among many copies of one point.
-RoughFlow flow_to_hubs(std::span<const Edge> edges, std::span<const double> weights,
-                       const DenoiseProblem& problem, double spread, const Monitor& monitor);
-
 }  // namespace cloudcut::cut_pursuit

@@ -6,7 +6,6 @@
 #include <cloudcut/solvers/problems/inverse/certifier.hpp>
 #include <cloudcut/solvers/problems/inverse/newton.hpp>
 #include <cloudcut/solvers/problems/inverse/solve.hpp>
-#include <cloudcut/solvers/problems/inverse/terms.hpp>
 
 namespace cloudcut::least_squares {
 namespace {

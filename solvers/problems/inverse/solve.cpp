@@ -1,7 +1,6 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/problems/inverse/certifier.hpp>
 #include <cloudcut/solvers/problems/inverse/solve.hpp>
-#include <cloudcut/solvers/problems/inverse/terms.hpp>
 
 #include <numeric>
 

@@ -6,6 +6,26 @@
 
 namespace cloudcut::segment {
 
+Index Regions::append() {
+  sizes.push_back(0);
+  masses.push_back(0);
+  means.resize(means.size() + width, 0.0);
+  return static_cast<Index>(count() - 1);
+}
+
+Regions unite(const Regions& parts, std::span<const Index> group_of, std::size_t groups) {
+  Regions unions(groups, parts.width);
+  for (Index part = 0; part < parts.count(); ++part) unions.add(group_of[part], parts, part);
+  return unions;
+}
+
+double spread(const Regions& parts, std::span<const Index> group_of, const Regions& groups) {
+  return parallel_sum(parts.count(), [&](std::size_t part) {
+    return parts.masses[part] *
+           squared_distance(parts.mean(part), groups.mean(group_of[part]), parts.width);
+  });
+}
+
 double Layer::objective(double strength) const {
   const auto weight = [&](std::size_t e) { return graph.weight(e); };
   return data_term + strength * parallel_sum(graph.edge_count(), weight);

@@ -1,9 +1,15 @@
-#include <cloudcut/core/muted.hpp>
+// Cut pursuit for the problem of problem.hpp. PFDR solves the reduced problems. Each class but a
+// component's leading one then takes one cut, for where it should gain at the leader's expense.
+//
+// Those directions are not all there are, so the flows of the cuts prove little. The lower bound
+// comes from PDHG, which is asked once the rounds have slowed down.
+
+#include <cloudcut/core/monitor.hpp>
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/solvers/methods/cut_pursuit/method.hpp>
 #include <cloudcut/solvers/problems/smooth/pdhg.hpp>
-#include <cloudcut/solvers/problems/smooth/pursuit.hpp>
-#include <cloudcut/solvers/problems/smooth/reduced.hpp>
+#include <cloudcut/solvers/problems/smooth/pfdr.hpp>
+#include <cloudcut/solvers/problems/smooth/solve.hpp>
 
 #include <algorithm>
 

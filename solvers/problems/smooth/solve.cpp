@@ -2,8 +2,6 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/problems/smooth/pdhg.hpp>
 #include <cloudcut/solvers/problems/smooth/pfdr.hpp>
-#include <cloudcut/solvers/problems/smooth/pursuit.hpp>
-#include <cloudcut/solvers/problems/smooth/reduced.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
 
 #include <algorithm>

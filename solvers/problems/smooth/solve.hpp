@@ -29,4 +29,7 @@ Result solve(const Graph& graph, const Problem& problem, const Options& options 
 /// score. It is -1 where a vertex has no mass and has learnt nothing from its neighbours.
 Buffer<std::int32_t> best_classes(const Problem& problem, std::span<const double> values);
 
+/// Cut pursuit alone, for a valid problem. The graph's layout is not used.
+Result pursue(const Graph& graph, const Problem& problem, const Options& options);
+
 }  // namespace cloudcut::smooth

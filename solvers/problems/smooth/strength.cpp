@@ -1,4 +1,4 @@
-#include <cloudcut/core/muted.hpp>
+#include <cloudcut/core/monitor.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/solvers/problems/smooth/strength.hpp>
