@@ -15,9 +15,9 @@
 namespace cloudcut {
 namespace {
 
-class Partition {
+class MatroidPartition {
  public:
-  explicit Partition(const Graph& graph)
+  explicit MatroidPartition(const Graph& graph)
       : edges_(graph.edges()),
         vertex_count_(graph.vertex_count()),
         forest_of_(edges_.size(), kNoIndex),
@@ -143,7 +143,7 @@ Forests matroid_forests(const Graph& graph, const Monitor& monitor) {
                     "nested_forests, which takes linear time and is nearly as good",
                     kMaxMatroidEdges, graph.edge_count()));
   }
-  Partition partition(graph);
+  MatroidPartition partition(graph);
   for (Buffer<Index> left = heaviest_first(graph); !left.empty();) {
     partition.open_forest();
     std::size_t kept = 0;

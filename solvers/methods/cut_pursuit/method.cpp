@@ -27,9 +27,9 @@ struct Refinement {
   bool skipped = false;
 };
 
-class Loop {
+class CutPursuit {
  public:
-  Loop(const Graph& graph, double strength, Problem& problem, const Options& options)
+  CutPursuit(const Graph& graph, double strength, Problem& problem, const Options& options)
       : graph_(graph),
         problem_(problem),
         options_(options),
@@ -44,41 +44,59 @@ class Loop {
         labels_(graph.vertex_count()) {}
 
   Result run() {
-    Certificate certificate{.objective = std::numeric_limits<double>::infinity()};
-    bool balance = options_.balance;
-    for (Refinement last;; apply_splits()) {
+    for (;; split_components()) {
       problem_.reduce(partition_, values_);
-      merge();
-      const double objective = problem_.evaluate(partition_, values_);
-      const double progress = std::exchange(certificate.objective, objective) - objective;
-      const bool stalled = !(progress > options_.least_progress * std::abs(objective));
-      balance = balance && !stalled && progress > kGoodProgress * std::abs(objective);
-
-      const bool is_last = ++certificate.iterations >= options_.max_iterations;
-      const auto prove = [&] {
-        certificate.gap = problem_.gap();
-        options_.monitor.iterate({certificate.iterations, objective, certificate.gap});
-        return certificate.gap && *certificate.gap <= options_.tolerance;
-      };
-      const bool cuts_first = problem_.gap_needs_cuts();
-      bool proven = !cuts_first && prove();
-      bool stuck = stalled && conclusive(last);
-      if (cuts_first || !(proven || is_last || (stuck && !options_.confirm))) {
-        last = refine(balance, stalled);
-        if (!last.split && !conclusive(last)) last = refine(balance = false, true);
-        stuck = stuck || !last.split;
+      merge_components();
+      measure_progress();
+      if (problem_.gap_needs_cuts()) {
+        refine();
+        certify();
+      } else {
+        certify();
+        if (needs_refinement()) refine();
       }
-      if (cuts_first) proven = prove();
-      const bool ended = proven || (stuck && !problem_.sharpen());
-      if (ended || is_last) {
-        certificate.converged = certificate.gap ? proven : ended;
-        return {std::move(partition_), std::move(values_), certificate};
-      }
+      const bool ended = is_proven() || (stuck_ && !problem_.sharpen());
+      if (ended || is_last_round()) return finish(ended);
     }
   }
 
  private:
   enum class Status : std::uint8_t { open, settled, split };
+
+  void measure_progress() {
+    const double objective = problem_.evaluate(partition_, values_);
+    const double progress = std::exchange(certificate_.objective, objective) - objective;
+    stalled_ = !(progress > options_.least_progress * std::abs(objective));
+    stuck_ = stalled_ && conclusive(last_);
+    balance_ = balance_ && !stalled_ && progress > kGoodProgress * std::abs(objective);
+    ++certificate_.iterations;
+  }
+
+  void certify() {
+    certificate_.gap = problem_.gap();
+    options_.monitor.iterate({certificate_.iterations, certificate_.objective, certificate_.gap});
+  }
+
+  /// Where the short cuts find nothing, every component is cut again without them.
+  void refine() {
+    last_ = cut_components(balance_, stalled_);
+    if (!last_.split && !conclusive(last_)) {
+      balance_ = false;
+      last_ = cut_components(false, true);
+    }
+    stuck_ = stuck_ || !last_.split;
+  }
+
+  Result finish(bool ended) {
+    certificate_.converged = certificate_.gap ? is_proven() : ended;
+    return {std::move(partition_), std::move(values_), certificate_};
+  }
+
+  bool is_proven() const { return certificate_.gap && *certificate_.gap <= options_.tolerance; }
+  bool is_last_round() const { return certificate_.iterations >= options_.max_iterations; }
+  bool needs_refinement() const {
+    return !is_proven() && !is_last_round() && (!stuck_ || options_.confirm);
+  }
 
   bool conclusive(const Refinement& refinement) const {
     return !refinement.balanced && !(refinement.skipped && options_.confirm);
@@ -113,7 +131,7 @@ class Loop {
     return sets;
   }
 
-  void merge() {
+  void merge_components() {
     DisjointSets groups(partition_.size());
     problem_.merge(partition_, values_, groups);
     bool merged = false;
@@ -151,7 +169,7 @@ class Loop {
     return batches;
   }
 
-  Refinement refine(bool balance, bool skip_none) {
+  Refinement cut_components(bool balance, bool skip_none) {
     Refinement refinement;
     std::vector<Index> due;
     for (Index c = 0; c < partition_.size(); ++c) {
@@ -185,7 +203,7 @@ class Loop {
     return refinement;
   }
 
-  void apply_splits() {
+  void split_components() {
     const auto lowest = [&](Index v) {
       const Index c = partition_.component_of[v];
       return status_[c] == Status::split ? labels_[v] : partition_.members[c][0];
@@ -205,13 +223,18 @@ class Loop {
   Buffer<Status> status_;
   Buffer<std::uint8_t> side_;
   Buffer<Index> labels_;
+  Certificate certificate_{.objective = std::numeric_limits<double>::infinity()};
+  Refinement last_;
+  bool balance_ = options_.balance;
+  bool stalled_ = false;  ///< this round has brought no progress
+  bool stuck_ = false;    ///< more cuts would bring no progress
 };
 
 }  // namespace
 
 Result pursue(const Graph& graph, double strength, Problem& problem, const Options& options) {
   options.monitor.begin("cutting", 0);
-  return Loop(graph, strength, problem, options).run();
+  return CutPursuit(graph, strength, problem, options).run();
 }
 
 void merge_close(const Partition& partition, std::span<double> values, double tolerance,

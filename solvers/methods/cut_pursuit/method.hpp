@@ -1,11 +1,12 @@
 // Cut pursuit (Raguet and Landrieu, Parallel Cut Pursuit for Minimization of the Graph Total
-// Variation) for
+// Variation) for their problem (1),
 //
 //   minimize  f(x) + strength sum_uv w_uv penalty(x_u - x_v)
 //
 // where the penalty has a kink or a jump at 0, so that x is constant on few connected components.
-// Each round solves the problem with one value per component, merges neighbours that came out
-// equal, and splits the components along minimum cuts. The Problem says how.
+// Each round solves the problem with one value per component (section 2.1), merges neighbours that
+// came out equal, and splits the components side by side (section 2.3) along the minimum cuts that
+// solve the steepest direction problem (2). The Problem says how.
 
 #pragma once
 

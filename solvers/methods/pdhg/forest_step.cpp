@@ -1,9 +1,9 @@
-// The dual step under the metric K_l K_l' on each of L forests. With d the outflow that a tree's
-// own edges cause, the step projects f = d + sigma x on the outflows that the tree can carry, and
-// that projection is f less its total-variation denoising. With Sigma = 1 / sqrt(L), K' Sigma K
-// is then that much of a sum of orthogonal projections, each on the vertices of one forest. So
-// T_v = sqrt(L) / (the forests that touch v) is safe, and never shorter than the paper's 1 /
-// sqrt(L).
+// The dual step under the metric K_l K_l' on each of L forests: equations (13) to (15) of
+// Moellenhoff, Ye, Wu and Cremers. With d the outflow that a tree's own edges cause, the step
+// projects f = d + sigma x on the outflows that the tree can carry, and that projection is f less
+// its total-variation denoising. With Sigma = 1 / sqrt(L), K' Sigma K is then that much of a sum of
+// orthogonal projections, each on the vertices of one forest. So T_v = sqrt(L) / (the forests that
+// touch v) is safe, and never shorter than the paper's 1 / sqrt(L).
 
 #include <cloudcut/core/buckets.hpp>
 #include <cloudcut/graph/rooted_trees.hpp>

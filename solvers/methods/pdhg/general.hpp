@@ -1,5 +1,7 @@
 // PDHG for   minimize  G(x) + H(x) + F(K x),   with G and F convex and H convex and smooth
-// (Pock and Chambolle, Primal-Dual Splitting: Recent Improvements and Variants).
+// (Pock and Chambolle, Primal-Dual Splitting: Recent Improvements and Variants). Those slides
+// number nothing: see "Extensions" for the relaxation, and "alpha-preconditioning" and
+// "Left-right-preconditioning" for the scalings.
 
 #pragma once
 

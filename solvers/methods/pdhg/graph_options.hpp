@@ -1,5 +1,6 @@
 // What the problems  minimize G(x) + strength * sum_uv w_uv |x_u - x_v|  share (Moellenhoff, Ye, Wu
-// and Cremers, Combinatorial Preconditioners for Proximal Algorithms on Graphs).
+// and Cremers, Combinatorial Preconditioners for Proximal Algorithms on Graphs). With forests, an
+// iteration is their Algorithm 2.
 
 #pragma once
 

@@ -34,12 +34,12 @@ struct Largest {
 
 class Splitting {
  public:
-  Splitting(const Graph& graph, double strength, Terms& terms, State& state)
+  Splitting(const Graph& graph, double strength, Objective& objective, State& state)
       : graph_(graph),
         strength_(strength),
-        terms_(terms),
+        objective_(objective),
         state_(state),
-        width_(terms.width()),
+        width_(objective.width()),
         adjacency_(graph),
         degrees_(graph.vertex_count()),
         steps_(graph.vertex_count()),
@@ -57,20 +57,20 @@ class Splitting {
     });
     set_conductances();
     // This makes the anchors x - step * gradient, as they are at a fixed point.
-    terms_.prepare(state.values);
+    objective_.prepare(state.values);
     in_blocks([&](std::size_t begin, std::size_t end) { reflect(begin, end, 1); });
   }
 
   void primal_step() {
-    const bool coupled = terms_.coupled();
+    const bool coupled = objective_.coupled();
     in_blocks([&](std::size_t begin, std::size_t end) {
       width_ == 1 ? gather<1>(begin, end) : gather<0>(begin, end);
-      terms_.prox(begin, std::span(steps_).subspan(begin, end - begin),
-                  block(state_.values, begin, end));
+      objective_.prox(begin, std::span(steps_).subspan(begin, end - begin),
+                      block(state_.values, begin, end));
       if (!coupled) reflect(begin, end, relaxation_);
     });
     if (!coupled) return;
-    terms_.prepare(state_.values);
+    objective_.prepare(state_.values);
     in_blocks([&](std::size_t begin, std::size_t end) { reflect(begin, end, relaxation_); });
   }
 
@@ -140,7 +140,7 @@ class Splitting {
   }
 
   double step(std::size_t v) const {
-    const double stiffness = terms_.lipschitz(v) + degrees_[v] / state_.scale;
+    const double stiffness = objective_.lipschitz(v) + degrees_[v] / state_.scale;
     return stiffness > 0 ? 1 / stiffness : kFreeStep * state_.scale;
   }
 
@@ -152,7 +152,7 @@ class Splitting {
     });
     // The method converges while the relaxation stays below 2 - max(step * L) / 2.
     const Largest smooth = parallel_sum(
-        steps_.size(), [&](std::size_t v) { return Largest{steps_[v] * terms_.lipschitz(v)}; });
+        steps_.size(), [&](std::size_t v) { return Largest{steps_[v] * objective_.lipschitz(v)}; });
     relaxation_ = 1.8 - 0.35 * smooth.value;
   }
 
@@ -201,7 +201,7 @@ class Splitting {
   void reflect(std::size_t begin, std::size_t end, double relaxation) {
     const std::span<double> gradient = block(reflected_, begin, end);
     std::ranges::fill(gradient, 0.0);
-    terms_.add_gradient(begin, block(state_.values, begin, end), gradient);
+    objective_.add_gradient(begin, block(state_.values, begin, end), gradient);
     for (std::size_t v = begin; v < end; ++v) {
       for (std::size_t i = v * width_; i < (v + 1) * width_; ++i) {
         const double move = state_.values[i] - steps_[v] * reflected_[i] - anchors_[i];
@@ -213,7 +213,7 @@ class Splitting {
 
   const Graph& graph_;
   double strength_;
-  Terms& terms_;
+  Objective& objective_;
   State& state_;
   std::size_t width_;
   Adjacency adjacency_;
@@ -229,9 +229,9 @@ class Splitting {
 
 }  // namespace
 
-Certificate minimize(const Graph& graph, double strength, Terms& terms, State& state,
+Certificate minimize(const Graph& graph, double strength, Objective& objective, State& state,
                      const Options& options) {
-  Splitting splitting(graph, strength, terms, state);
+  Splitting splitting(graph, strength, objective, state);
   std::size_t next_check = kLeastInterval;
   std::size_t next_rescale = kLeastInterval;
   for (std::size_t iteration = 1;; ++iteration) {

@@ -19,9 +19,9 @@ namespace cloudcut::pfdr {
 /// f and h. The calls that take `first` concern a block of vertices from that one on, get spans of
 /// that block alone, and run side by side. A loss with a cheap proximal operator does better in h
 /// than in f, where it limits the steps.
-class Terms {
+class Objective {
  public:
-  virtual ~Terms() = default;
+  virtual ~Objective() = default;
 
   virtual std::size_t width() const { return 1; }
 
@@ -65,7 +65,7 @@ struct Options {
 
 /// The values end in the domain of h. Without `measure`, the certificate has no objective or gap.
 /// The graph's layout is not used.
-Certificate minimize(const Graph& graph, double strength, Terms& terms, State& state,
+Certificate minimize(const Graph& graph, double strength, Objective& objective, State& state,
                      const Options& options = {});
 
 }  // namespace cloudcut::pfdr

@@ -24,10 +24,10 @@ class Concave : public SimpleFunction {
   // pools, y is z shifted so as to add up to the pool's gains.
   void project(std::span<const double> z, std::span<double> y) const override {
     const Buffer<Ranked> order = falling_order(z);
-    FallingFit fit;
+    IsotonicFit fit;
     for (std::size_t k = 0; k < size(); ++k) fit.append(order[k].value - gain(k), 1, k + 1);
     std::size_t begin = 0;
-    for (const FallingFit::Pool& pool : fit.pools()) {
+    for (const IsotonicFit::Pool& pool : fit.pools()) {
       const auto members = std::span(order).subspan(begin, pool.end - begin);
       const double middle = members[members.size() / 2].value;
       double rest = h_[pool.end] - h_[begin];

@@ -5,7 +5,8 @@
 //
 // A minimizer of F(S) + sum_{i in S} h_i'(t) parts the x_i above t from those below, and the two
 // sides are problems of the same kind. Splits at the best constant, which end after n steps,
-// alternate with splits that halve the range of values (Jegelka, Bach and Sra, appendix B).
+// alternate with splits that halve the range of values (Jegelka, Bach and Sra, appendix B, problem
+// (17) and Algorithm 1).
 
 #pragma once
 

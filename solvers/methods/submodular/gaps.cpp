@@ -14,12 +14,12 @@ constexpr double kRounding = 1e-13;
 /// The share by which y(S) must pass F(S) to show that F is not submodular.
 constexpr double kViolation = 1e-7;
 
-struct Terms {
+struct GapSums {
   double value = 0;
   double excess = 0;
   double size = 0;
 
-  void operator+=(const Terms& other) {
+  void operator+=(const GapSums& other) {
     value += other.value;
     excess += other.excess;
     size += other.size;
@@ -58,15 +58,15 @@ LevelSet set_above(const Duals& duals, std::span<const double> estimate, double 
     std::transform(&estimate[begin], estimate.data() + end, &inside[begin],
                    [threshold](double x) { return x > threshold; });
   });
-  Terms total = parallel_sum(s.size(), [&](std::size_t v) {
-    return Terms{inside[v] * c[v], inside[v] * s[v] - (s[v] - std::abs(s[v])) / 2};
+  GapSums total = parallel_sum(s.size(), [&](std::size_t v) {
+    return GapSums{inside[v] * c[v], inside[v] * s[v] - (s[v] - std::abs(s[v])) / 2};
   });
   const auto measure_piece = [&](std::size_t p) {
     const Buffer<std::uint8_t> set = duals.piece(p).gather<std::uint8_t>(level.set);
-    if (std::find(set.begin(), set.end(), 1) == set.end()) return Terms{};
+    if (std::find(set.begin(), set.end(), 1) == set.end()) return GapSums{};
     const std::span<const double> y = duals.y(p);
     const double value = duals.piece(p).function->value(set);
-    const Terms terms{value, value - total_on(set, y), total_size(y)};
+    const GapSums terms{value, value - total_on(set, y), total_size(y)};
     if (terms.excess < -kViolation * (size + terms.size)) {
       throw DataError("a function of the sum is not submodular, or its projection is wrong");
     }
@@ -101,7 +101,7 @@ Point best_point(const Duals& duals, std::span<const double> estimate, const Qua
   };
   const Buffer<double> g = duals.sum().subgradient(estimate);
   const Buffer<Ranked> order = falling_order(estimate);
-  FallingFit fit(quadratic.low, quadratic.high);
+  IsotonicFit fit(quadratic.low, quadratic.high);
   double pull = 0;
   double tied_mass = 0;
   for (std::size_t k = 0; k < order.size(); ++k) {
@@ -114,15 +114,15 @@ Point best_point(const Duals& duals, std::span<const double> estimate, const Qua
   fit.write(order, x);
 
   const std::span<const double> s = duals.total();
-  const Terms total = parallel_sum(x.size(), [&](std::size_t v) {
+  const GapSums total = parallel_sum(x.size(), [&](std::size_t v) {
     const double m = mass(v);
     // The dual takes the least of s x + 1/2 m x^2 within the bounds.
     const double free = m > 0 ? -s[v] / m : std::copysign(HUGE_VAL, -s[v]);
     const double best = std::clamp(free, quadratic.low, quadratic.high);
-    return Terms{(g[v] + m * x[v] / 2) * x[v],
-                 (g[v] - s[v]) * x[v] + (s[v] + m * (x[v] + best) / 2) * (x[v] - best),
-                 (std::abs(g[v]) + std::abs(s[v])) * std::abs(x[v]) +
-                     kRounding * g[v] * g[v] / (m > 0 ? m : 1)};
+    return GapSums{(g[v] + m * x[v] / 2) * x[v],
+                   (g[v] - s[v]) * x[v] + (s[v] + m * (x[v] + best) / 2) * (x[v] - best),
+                   (std::abs(g[v]) + std::abs(s[v])) * std::abs(x[v]) +
+                       kRounding * g[v] * g[v] / (m > 0 ? m : 1)};
   });
   if (!std::isfinite(total.size)) throw DataError("the values are too large to square");
   const double value = total.value + quadratic.constant;

@@ -22,7 +22,7 @@ Buffer<Ranked> falling_order(std::span<const double> values);
 
 /// Minimizes sum_i (1/2 mass_i x_i^2 - pull_i x_i) with high >= x_0 >= x_1 >= ... >= low, by
 /// pooling adjacent violators. A mass may be 0 if the bounds are finite.
-class FallingFit {
+class IsotonicFit {
  public:
   struct Pool {
     double pull;
@@ -31,7 +31,7 @@ class FallingFit {
     std::size_t end;  ///< one past its last position
   };
 
-  explicit FallingFit(double low = -HUGE_VAL, double high = HUGE_VAL) : low_(low), high_(high) {}
+  explicit IsotonicFit(double low = -HUGE_VAL, double high = HUGE_VAL) : low_(low), high_(high) {}
 
   /// Appends the positions up to `end`, which must share a value.
   void append(double pull, double mass, std::size_t end) {

@@ -7,7 +7,8 @@
 namespace cloudcut::submodular {
 namespace {
 
-/// The paper's gamma, for which any value below 2 converges. solve() keeps the paper's 1.
+/// The gamma of the paper's (12), for which any value below 2 converges. solve() keeps the
+/// paper's 1.
 constexpr double kRelaxation = 1.5;
 /// Few enough for a working set to stay in the caches of the threads that project it.
 constexpr std::size_t kElementsPerTask = 2048;

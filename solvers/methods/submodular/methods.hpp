@@ -36,13 +36,13 @@ void validate(const Stopping& stopping);
 Certificate certificate_of(double value, double gap, std::size_t iterations,
                            const Stopping& stopping);
 
-struct Approach {
+struct ProximalSolution {
   Buffer<double> x;
   Certificate certificate;
 };
 
 /// Iterates until the continuous gap is within the tolerance.
-Approach approach(Iteration& method, const Duals& duals, const Quadratic& quadratic,
-                  const Stopping& stopping);
+ProximalSolution solve_proximal(Iteration& method, const Duals& duals, const Quadratic& quadratic,
+                                const Stopping& stopping);
 
 }  // namespace cloudcut::submodular

@@ -43,8 +43,8 @@ Certificate certificate_of(double value, double gap, std::size_t iterations,
   return {value, gap, iterations, gap <= stopping.tolerance};
 }
 
-Approach approach(Iteration& method, const Duals& duals, const Quadratic& quadratic,
-                  const Stopping& stopping) {
+ProximalSolution solve_proximal(Iteration& method, const Duals& duals, const Quadratic& quadratic,
+                                const Stopping& stopping) {
   const bool has_holes = std::count(quadratic.masses.begin(), quadratic.masses.end(), 0.0) > 0;
   const double spacing = has_holes ? kRestartSpacingWithHoles : kRestartSpacing;
   std::size_t next_check = 1;
@@ -82,7 +82,7 @@ Solution solve(const Sum& sum, const Options& options) {
     solution.continuous =
         certificate_of(point.value, point.gap, solution.discrete.certificate.iterations, stopping);
   } else {
-    Approach end = approach(*method, duals, {}, stopping);
+    ProximalSolution end = solve_proximal(*method, duals, {}, stopping);
     solution.x = std::move(end.x);
     solution.continuous = end.certificate;
     LevelSet level = best_level_set(duals, method->estimate);

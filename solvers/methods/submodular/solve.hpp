@@ -1,13 +1,13 @@
 // Minimizes a decomposable submodular function by projections and reflections (Jegelka, Bach and
 // Sra, Reflection methods for user-friendly submodular optimization). With f the Lovasz extension:
 //
-//   discrete     minimize over sets S   F(S)
-//   continuous   minimize over x        f(x) + 1/2 |x|^2
+//   discrete     minimize over sets S   F(S)               their (1)
+//   continuous   minimize over x        f(x) + 1/2 |x|^2   their (3)
 //
-// The level set {x > t} of the continuous solution minimizes F(S) + t |S|. The dual of that problem
-// looks for y_j in B(F_j) that make s = c + sum_j y_j shortest, and x = -s. Any such s proves that
-// no set costs less than sum_v min(s_v, 0), and no x less than -1/2 |s|^2. No method has a step
-// size.
+// The level set {x > t} of the continuous solution minimizes F(S) + t |S|. The dual (8) of that
+// problem looks for y_j in B(F_j) that make s = c + sum_j y_j shortest, and x = -s. Any such s
+// proves that no set costs less than sum_v min(s_v, 0), and no x less than -1/2 |s|^2. No method
+// has a step size.
 
 #pragma once
 
@@ -18,11 +18,11 @@
 namespace cloudcut::submodular {
 
 enum class Method {
-  /// Between the polytopes of two blocks, and in the product space if there are more.
+  /// Iteration (13), between the polytopes of two blocks (9), or in the product space with more.
   douglas_rachford,
-  /// In the product space, where all blocks project at once.
+  /// In the product space (7), where all blocks project at once.
   product_douglas_rachford,
-  /// Block coordinate descent, one block after another.
+  /// Block coordinate descent (10), one block after another.
   cyclic_descent,
   /// Block coordinate descent in the product space.
   parallel_descent,

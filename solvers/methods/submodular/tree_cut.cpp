@@ -68,8 +68,8 @@ Buffer<double> TreeCut::flows(std::span<const double> y) const {
   return flow;
 }
 
-void TreeCut::blame(Set set, std::span<const double> y, double tolerance,
-                    std::span<std::uint8_t> distances) const {
+void TreeCut::mark_unsaturated(Set set, std::span<const double> y, double tolerance,
+                               std::span<std::uint8_t> distances) const {
   const Buffer<double> flow = flows(y);
   for (std::size_t i = 1; i < size(); ++i) {
     if (set[i] != set[parent(i)] && capacities_[i] - (set[i] ? flow[i] : -flow[i]) > tolerance) {

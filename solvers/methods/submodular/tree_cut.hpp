@@ -25,8 +25,8 @@ class TreeCut : public SimpleFunction {
 
   /// Zeroes the distances at both ends of each edge that leaves the set with more than `tolerance`
   /// of its capacity unused by y.
-  void blame(Set set, std::span<const double> y, double tolerance,
-             std::span<std::uint8_t> distances) const;
+  void mark_unsaturated(Set set, std::span<const double> y, double tolerance,
+                        std::span<std::uint8_t> distances) const;
   /// Lowers each distance to at most one more than a neighbour's, as far as `radius`.
   void spread(std::span<std::uint8_t> distances, int radius) const;
   /// The edges with both ends at `positions`, which ascend.

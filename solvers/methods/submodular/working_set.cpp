@@ -59,7 +59,7 @@ Buffer<Index> elements_near_gap(const Duals& duals, const LevelSet& level, int r
     const Piece& piece = duals.piece(p);
     const TreeCut* cut = as_cut(piece);
     Buffer<std::uint8_t> own(piece.elements.size(), cut != nullptr ? kFar : 0);
-    if (cut != nullptr) cut->blame(piece.gather(set), duals.y(p), tolerance, own);
+    if (cut != nullptr) cut->mark_unsaturated(piece.gather(set), duals.y(p), tolerance, own);
     scatter(piece, own, distances);
   });
 

@@ -2,10 +2,12 @@
 //
 //   minimize  1/2 sum_i (x_i - y_i)^2 + sum_ij w_ij |x_i - x_j|,   w >= 0
 //
-// by dynamic programming (Johnson for chains; Kolmogorov, Pock and Rolinek for trees). The cost of
-// a subtree as a function of its top value has an increasing, piecewise linear derivative. An edge
-// passes that derivative on clipped to [-w, w], which removes breakpoints at both ends and adds
-// two. On the way back, a node takes its parent's value clamped between those two.
+// by dynamic programming (Johnson for chains; Kolmogorov, Pock and Rolinek for trees, as given in
+// Algorithm 1 of Moellenhoff, Ye, Wu and Cremers, Combinatorial Preconditioners for Proximal
+// Algorithms on Graphs). The cost of a subtree as a function of its top value has an increasing,
+// piecewise linear derivative. An edge passes that derivative on clipped to [-w, w], which removes
+// breakpoints at both ends and adds two. On the way back, a node takes its parent's value clamped
+// between those two.
 //
 // y - x is the projection of y on the base polytope of the tree's cut function.
 

@@ -9,7 +9,7 @@
 // the vertices. F is not convex, so the result is the local minimum that the start leads to.
 //
 // Shen, Sun and Tai, "Preconditioned algorithm for difference of convex functions with applications
-// to graph Ginzburg-Landau model".
+// to graph Ginzburg-Landau model": F is their (2.4), and splitting.hpp has their algorithm.
 
 #pragma once
 

@@ -1,4 +1,5 @@
-// Multi-class segmentation with entropic regularization. Each u_v lies in the simplex:
+// Multi-class segmentation with entropic regularization (section 4.2 of Moellenhoff, Ye, Wu and
+// Cremers; see graph_options.hpp). Each u_v lies in the simplex:
 //
 //   minimize  sum_v <u_v, rho_v> + entropy * u_v . log u_v + strength sum_uv w_uv |u_u - u_v|_1
 //

@@ -5,6 +5,9 @@
 //
 // roughly, by a few inner steps x <- x + M^-1 (b - T x) from u. While the diagonal M exceeds T, and
 // c is at least (3 max u^2 - 1) / epsilon, no number of them can raise F.
+//
+// In Shen, Sun and Tai, the splitting is (3.2), the system (3.4) or with a step size (3.7), an
+// inner step (3.16), the choices of M (3.18) to (3.20), and the descent Theorem 1.
 
 #pragma once
 

@@ -1,4 +1,4 @@
-// Choosing the strength of denoise_problem.hpp from the data alone. It minimizes Stein's unbiased
+// Choosing the strength of problem.hpp from the data alone. It minimizes Stein's unbiased
 // estimate of the error,
 //
 //   sum_v m_v (x_v - y_v)^2 + 2 sigma^2 (components of x) - n sigma^2,

@@ -1,4 +1,4 @@
-// Bounds on the solution of denoise_problem.hpp from a part of its graph.
+// Bounds on the solution of problem.hpp from a part of its graph.
 //
 // An edge that leaves the part pulls on its end with some force between -strength w and strength w,
 // and the solution rises with every such force. So solving with all of them pulling up, and again

@@ -7,8 +7,8 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/problems/denoise/cut_pursuit.hpp>
 #include <cloudcut/solvers/problems/denoise/gap.hpp>
+#include <cloudcut/solvers/problems/denoise/parametric_flow.hpp>
 #include <cloudcut/solvers/problems/denoise/rough_flow.hpp>
-#include <cloudcut/solvers/problems/denoise/splitter.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -60,7 +60,7 @@ class Solver {
         margin_(kGuessMargin * rough.error),
         network_(std::move(adjacency), weights, problem.strength, std::move(rough.flow),
                  Buffer<double>(problem.observed.size())),
-        pursuit_(network_, problem, options),
+        cuts_(network_, problem, options),
         vertices_(problem.observed.size()) {
     parallel_for(vertices_.size(), [&](std::size_t i) {
       const auto v = static_cast<Index>(i);
@@ -87,9 +87,9 @@ class Solver {
     }
   }
 
-  std::span<double> values() { return pursuit_.levels(); }
-  std::span<const Index> leaders() const { return pursuit_.leaders(); }
-  std::size_t iterations() const { return pursuit_.iterations(); }
+  std::span<double> values() { return cuts_.levels(); }
+  std::span<const Index> leaders() const { return cuts_.leaders(); }
+  std::size_t iterations() const { return cuts_.iterations(); }
 
   Certificate certify(const DenoiseProblem& problem, std::span<const double> values) const {
     return cloudcut::certify(network_.adjacency(), weights_, problem, values, network_.flow());
@@ -135,7 +135,7 @@ class Solver {
 
   void settle_guessed_parts() {
     std::vector<std::span<Index>> parts = guess_parts();
-    pursuit_.settle(parts);
+    cuts_.settle(parts);
     parallel_for(parts.size(), [&](std::size_t i) {
       if (std::ranges::any_of(parts[i], [&](Index v) { return problem_.mass(v) > 0; })) return;
       for (const Index v : parts[i]) values()[v] = NAN;
@@ -174,12 +174,12 @@ class Solver {
     parallel_for(merged.size(), [&](std::size_t i) {
       const Index v = merged[i];
       network_.reopen(v);
-      if (v != group_of(v)) pursuit_.move(v, values()[group_of(v)]);
+      if (v != group_of(v)) cuts_.move(v, values()[group_of(v)]);
     });
     std::vector<std::span<Index>> parts = network_.split(merged, [&](Index v, const Arc& arc) {
       return group_of(v) == group_of(arc.head) && network_.capacity(arc.id) > 0;
     });
-    pursuit_.settle(parts);
+    cuts_.settle(parts);
     return merged;
   }
 
@@ -189,7 +189,7 @@ class Solver {
   double spread_;
   double margin_;
   Network network_;
-  Pursuit pursuit_;
+  ParametricMaxFlow cuts_;
   Buffer<Index> vertices_;
 };
 

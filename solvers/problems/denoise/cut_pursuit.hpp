@@ -1,8 +1,8 @@
-// Cut pursuit for the problem of denoise_problem.hpp (Raguet and Landrieu, Parallel Cut Pursuit for
+// Cut pursuit for the problem of problem.hpp (Raguet and Landrieu, Parallel Cut Pursuit for
 // Minimization of the Graph Total Variation). With this loss a component's reduced problem is its
-// mean, and its steepest direction is the minimum cut at that mean. The edges across that cut are
-// saturated for good, so the two sides become independent problems that inherit the flow, and the
-// answer is exact after finitely many cuts.
+// mean, and its steepest direction, their problem (2), is the minimum cut at that mean. The edges
+// across that cut are saturated for good, so the two sides become independent problems that inherit
+// the flow, and the answer is exact after finitely many cuts.
 
 #pragma once
 

@@ -8,11 +8,11 @@
 namespace cloudcut {
 namespace {
 
-struct Terms {
+struct FenchelYoungSums {
   double objective = 0;
   double excess = 0;
 
-  void operator+=(const Terms& other) {
+  void operator+=(const FenchelYoungSums& other) {
     objective += other.objective;
     excess += other.excess;
   }
@@ -40,8 +40,8 @@ Certificate certify(const Adjacency& adjacency, std::span<const double> weights,
   const Range range = parallel_sum(values.size(), [&](std::size_t v) {
     return problem.mass(v) > 0 ? Range{problem.observed[v], problem.observed[v]} : Range{};
   });
-  const Terms total = parallel_sum(values.size(), [&](std::size_t v) {
-    Terms terms;
+  const FenchelYoungSums total = parallel_sum(values.size(), [&](std::size_t v) {
+    FenchelYoungSums terms;
     double outflow = 0;
     for (const Arc& arc : adjacency.of(v)) {
       const double capacity = problem.strength * (weights.empty() ? 1 : weights[arc.edge()]);

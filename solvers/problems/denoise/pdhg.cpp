@@ -22,7 +22,7 @@ double mass_of(const VectorDenoiseProblem& problem, std::size_t v, std::size_t c
 }
 
 /// The observations of one coordinate in one connected component.
-struct Span {
+struct ObservedRange {
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
 
@@ -41,7 +41,7 @@ struct Centred {
       for (std::size_t c = 0; c < width; ++c) {
         if (mass_of(problem, v, c) == 0) continue;
         const double y = problem.observed[v * width + c];
-        Span& span = spans[parts.of_vertex[v] * width + c];
+        ObservedRange& span = spans[parts.of_vertex[v] * width + c];
         span = {std::min(span.low, y), std::max(span.high, y)};
         reach = std::max(reach, span.high - span.low);
       }
@@ -65,7 +65,7 @@ struct Centred {
 
   std::size_t width;
   Components parts;
-  std::vector<Span> spans;
+  std::vector<ObservedRange> spans;
   double reach = 0;  ///< the widest span: some optimum lies within half of it from 0
   Buffer<double> observed;
   Buffer<double> masses;

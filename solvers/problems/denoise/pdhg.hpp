@@ -1,6 +1,8 @@
-// PDHG for the problem of denoise_problem.hpp, and for its form with a vector at each vertex:
+// PDHG for the problem of problem.hpp, and for its form with a vector at each vertex:
 //
 //   minimize  1/2 sum_v m_v |x_v - y_v|^2 + strength sum_uv w_uv |x_u - x_v|
+//
+// It is the generalized fused lasso (16) of Moellenhoff, Ye, Wu and Cremers (graph_options.hpp).
 
 #pragma once
 

@@ -1,4 +1,4 @@
-// The problem of denoise_problem.hpp with a Penalty:
+// The problem of problem.hpp with a Penalty:
 //
 //   minimize  1/2 sum_v m_v (x_v - y_v)^2 + sum_v s_v |x_v| + strength sum_uv w_uv |x_u - x_v|
 //   subject to  lower <= x <= upper

@@ -75,7 +75,8 @@ DenoiseResult denoise(const Graph& graph, const DenoiseProblem& problem, const R
   stopping.monitor.begin("reflecting", 0);
   const Sum sum = sum_of(graph, costs, problem.strength, regions, stopping.monitor);
   Duals duals(sum, stopping.monitor);
-  const Approach end = approach(*start_with_masses(duals, masses), duals, quadratic, stopping);
+  const ProximalSolution end =
+      solve_proximal(*start_with_masses(duals, masses), duals, quadratic, stopping);
 
   DenoiseResult result{to_rows(graph, end.x), 0, end.certificate};
   Buffer<double>& x = result.values;

@@ -15,9 +15,9 @@ constexpr std::size_t kMostLooseParts = 1024;
 constexpr double kRounding = 1e-13;
 
 /// A minimum of shares, for parallel_sum.
-struct Share {
+struct LeastShare {
   double value = 1;
-  void operator+=(const Share& other) { value = std::min(value, other.value); }
+  void operator+=(const LeastShare& other) { value = std::min(value, other.value); }
 };
 
 double squared_length(std::span<const double> a) { return parallel_dot(a, a); }
@@ -164,12 +164,12 @@ Certificate Certifier::operator()(std::span<const double> values,
   set_pull(dual);
   if (!loose_trees_.empty() && !repair(dual)) return certificate;
 
-  Share share = parallel_sum(values.size(), [&](std::size_t v) {
+  LeastShare share = parallel_sum(values.size(), [&](std::size_t v) {
     const double limit = bearable(v, dual.pull[v]);
-    return Share{limit == dual.pull[v] ? 1 : limit / dual.pull[v]};
+    return LeastShare{limit == dual.pull[v] ? 1 : limit / dual.pull[v]};
   });
   share += parallel_sum(loose_trees_.empty() ? 0 : flow.size(), [&](std::size_t e) {
-    return Share{dual.flow[e] == 0 ? 1 : capacity(e) / std::abs(dual.flow[e])};
+    return LeastShare{dual.flow[e] == 0 ? 1 : capacity(e) / std::abs(dual.flow[e])};
   });
   for (std::size_t i = 0; i < misfit.size(); ++i) misfit[i] -= share.value * dual.residual[i];
   const double total = 0.5 * squared_length(misfit) + excess(values, dual, share.value);

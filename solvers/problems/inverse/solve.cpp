@@ -29,8 +29,9 @@ Result solve_by_pfdr(const Graph& graph, const Problem& problem, const Options& 
       .least_move = 1e-3 * options.tolerance * state.scale,
       .monitor = options.monitor};
   method.max_iterations = options.max_iterations.value_or(method.max_iterations);
-  Terms terms(problem);
-  const Certificate certificate = pfdr::minimize(graph, problem.strength, terms, state, method);
+  SplitObjective split_objective(problem);
+  const Certificate certificate =
+      pfdr::minimize(graph, problem.strength, split_objective, state, method);
   return {std::move(state.values), certificate};
 }
 

@@ -36,9 +36,9 @@ Result solve_by_cut_pursuit(const Graph& graph, const Problem& problem, const Op
 Result solve_by_pfdr(const Graph& graph, const Problem& problem, const Options& options);
 
 /// The problem as PFDR takes it, with f = 1/2 |y - A x|^2.
-class Terms final : public pfdr::Terms {
+class SplitObjective final : public pfdr::Objective {
  public:
-  explicit Terms(const Problem& problem)
+  explicit SplitObjective(const Problem& problem)
       : problem_(problem), bounds_(curvature_bounds(problem.matrix)), descent_(bounds_.size()) {}
 
   void prox(std::size_t first, std::span<const double> steps, std::span<double> x) override {

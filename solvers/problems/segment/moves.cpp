@@ -10,9 +10,9 @@ constexpr double kMargin = 1 - 1e-9;
 constexpr int kMostPasses = 256;
 
 /// One thread's means to find where a region is best off.
-class Chooser {
+class MoveFinder {
  public:
-  Chooser(const Layer& layer, const Adjacency& adjacency, double strength, const Draft& draft)
+  MoveFinder(const Layer& layer, const Adjacency& adjacency, double strength, const Draft& draft)
       : layer_(layer), adjacency_(adjacency), strength_(strength), draft_(draft) {}
 
   /// A segment, kNewSegment, or kNoIndex to stay.
@@ -76,12 +76,12 @@ class Chooser {
 // then asks them again and moves them, in an order that no number of threads changes.
 void move_regions(const Layer& layer, const Adjacency& adjacency, double strength, Draft& draft,
                   const Monitor& monitor) {
-  Chooser chooser(layer, adjacency, strength, draft);
+  MoveFinder finder(layer, adjacency, strength, draft);
   Buffer<Index> waiting = each_alone(draft.labels.size());
   Buffer<std::uint8_t> is_waiting(waiting.size());
   const auto find_restless = [&](std::size_t begin, std::size_t end) {
     monitor.check();
-    Chooser own = chooser;
+    MoveFinder own = finder;
     std::vector<Index> restless;
     for (const Index v : std::span(waiting).subspan(begin, end - begin)) {
       is_waiting[v] = 0;
@@ -95,7 +95,7 @@ void move_regions(const Layer& layer, const Adjacency& adjacency, double strengt
     waiting.clear();
     for (const std::vector<Index>& restless : blocks) {
       for (const Index v : restless) {
-        Index target = chooser.target(v);
+        Index target = finder.target(v);
         if (target == kNoIndex) continue;
         if (target == kNewSegment) target = draft.segments.append();
         draft.move(layer, v, target);

@@ -55,14 +55,14 @@ Layer connected_segments(const Layer& layer, std::span<const Index> labels) {
                   }));
 }
 
-struct Found {
+struct LocalMinimum {
   /// The layer whose regions are the segments.
   Layer segments;
   Certificate certificate;
 };
 
 /// Connected segments of a layer's regions, at one strength.
-Found search(const Layer& layer, const MergeRule& rule, const Monitor& monitor) {
+LocalMinimum search(const Layer& layer, const MergeRule& rule, const Monitor& monitor) {
   Muted muted(monitor);
   const Monitor inner(muted);
   const double strength = rule.strength;
@@ -156,7 +156,7 @@ std::vector<Segmentation> solve(const Graph& graph, const SegmentProblem& proble
   for (const double strength : problem.strengths) {
     // The summary and its curve are those of the first level.
     const Monitor monitor = levels.empty() ? options.monitor : Monitor(muted);
-    Found found = search(layer, {strength, problem.min_size}, monitor);
+    LocalMinimum found = search(layer, {strength, problem.min_size}, monitor);
     layer = std::move(found.segments);
     labels = levels.empty() ? std::move(layer.above) : through(labels, layer.above);
     levels.push_back(by_rows(graph, labels, layer.regions.count()));

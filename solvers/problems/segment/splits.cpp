@@ -40,9 +40,9 @@ Regions two_means(const Regions& regions, std::span<const Index> members, const 
   return halves;
 }
 
-class Segments final : public cut_pursuit::Problem {
+class PottsSteps final : public cut_pursuit::Problem {
  public:
-  Segments(const Graph& graph, const Regions& regions, double strength, const Monitor& monitor)
+  PottsSteps(const Graph& graph, const Regions& regions, double strength, const Monitor& monitor)
       : graph_(graph), regions_(regions), strength_(strength), monitor_(monitor) {}
 
   std::size_t width() const override { return regions_.width; }
@@ -113,7 +113,7 @@ class Segments final : public cut_pursuit::Problem {
 }  // namespace
 
 void split_and_merge(const Layer& layer, double strength, Draft& draft, const Monitor& monitor) {
-  Segments problem(layer.graph, layer.regions, strength, monitor);
+  PottsSteps problem(layer.graph, layer.regions, strength, monitor);
   // The second iteration only merges what the first has split.
   Partition partition =
       cut_pursuit::pursue(

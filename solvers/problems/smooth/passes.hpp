@@ -70,14 +70,14 @@ struct Arrays {
 };
 
 /// The objective and the two parts of the duality gap.
-struct Terms {
+struct GapParts {
   double objective = 0;
   /// How far x is from the best answer to the flow.
   double vertex_gap = 0;
   /// How far the flow is from saturating the edges along which x changes.
   double edge_gap = 0;
 
-  void operator+=(const Terms& other) {
+  void operator+=(const GapParts& other) {
     objective += other.objective;
     vertex_gap += other.vertex_gap;
     edge_gap += other.edge_gap;
@@ -188,11 +188,11 @@ CLOUDCUT_VECTORIZED void sweep(const Arrays<L> a, std::size_t begin, std::size_t
 
 /// Also adds the flows to `base`. From a base and z of 0, that sheds the rounding errors of d.
 template <class L>
-CLOUDCUT_VECTORIZED Terms measure_edges(const Arrays<L> a, std::size_t begin, std::size_t end) {
+CLOUDCUT_VECTORIZED GapParts measure_edges(const Arrays<L> a, std::size_t begin, std::size_t end) {
   using Vector = typename L::Vector;
   constexpr std::size_t kEdgesPerSum = 64;
   const std::size_t width = a.width();
-  Terms terms;
+  GapParts terms;
   for (std::size_t first = begin; first < end; first += kEdgesPerSum) {
     Vector variation{};
     Vector gap{};
@@ -217,10 +217,11 @@ CLOUDCUT_VECTORIZED Terms measure_edges(const Arrays<L> a, std::size_t begin, st
 
 /// The gap is what an all but undamped Newton step would gain: exact but for kl, and close there.
 template <class L>
-CLOUDCUT_VECTORIZED Terms measure_vertices(const Arrays<L> a, std::size_t begin, std::size_t end) {
+CLOUDCUT_VECTORIZED GapParts measure_vertices(const Arrays<L> a, std::size_t begin,
+                                              std::size_t end) {
   using Real = typename L::Real;
   using Vector = typename L::Vector;
-  Terms terms;
+  GapParts terms;
   for (std::size_t v = begin; v < end; ++v) {
     const NewtonStep<L> step(a, v, kLeastStiffness<Real>);
     const Real mass = a.masses[v];

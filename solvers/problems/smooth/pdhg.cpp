@@ -16,7 +16,7 @@ class Pdhg::Iterates {
   virtual ~Iterates() = default;
 
   virtual void iterate(std::size_t count, double tau, const Monitor& monitor) = 0;
-  virtual Terms measure() = 0;
+  virtual GapParts measure() = 0;
   virtual Buffer<double> values() const = 0;
   virtual Buffer<double> outflow() const = 0;
 };
@@ -135,8 +135,8 @@ class IteratesIn final : public Pdhg::Iterates {
   }
 
   /// Begins with the sweep back that iterate() has left.
-  Terms measure() override {
-    std::vector<Terms> parts(schedule_.blocks());
+  GapParts measure() override {
+    std::vector<GapParts> parts(schedule_.blocks());
     for_blocks([&](std::size_t b) {
       sweep(arrays_, first_edge(b), first_edge(b + 1), true);
       const std::size_t size = (first_vertex(b + 1) - first_vertex(b)) * width_;
@@ -144,11 +144,11 @@ class IteratesIn final : public Pdhg::Iterates {
       std::fill_n(&base_[first_vertex(b) * width_], size, 0);
       parts[b] = measure_edges(arrays_, first_edge(b), first_edge(b + 1));
     });
-    Terms total = measure_edges(arrays_, first_edge(seams()), first_edge(seams() + 1));
+    GapParts total = measure_edges(arrays_, first_edge(seams()), first_edge(seams() + 1));
     for_blocks([&](std::size_t b) {
       parts[b] += measure_vertices(arrays_, first_vertex(b), first_vertex(b + 1));
     });
-    for (const Terms& part : parts) total += part;
+    for (const GapParts& part : parts) total += part;
     return total;
   }
 
@@ -252,7 +252,7 @@ void Pdhg::advance(std::size_t limit, const Monitor& monitor) {
   iterates_->iterate(count, tau_, monitor);
   iterations_ += count;
   age_ += count;
-  const Terms terms = iterates_->measure();
+  const GapParts terms = iterates_->measure();
 
   // The gap swings as waves cross the graph, so tau follows it ever more slowly.
   const double felt_gap = terms.edge_gap * std::min(1.0, kFeltCapacity / mean_capacity_);

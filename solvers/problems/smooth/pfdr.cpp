@@ -15,7 +15,7 @@ constexpr std::size_t kFlatteningIterations = 200;
 
 /// The loss goes with the simplex into the proximal step: as a smooth
 /// term, the curvature of kl near the boundary would keep every step short.
-class ProximalLoss final : public pfdr::Terms {
+class ProximalLoss final : public pfdr::Objective {
  public:
   explicit ProximalLoss(const Problem& problem)
       : problem_(problem), multipliers_(problem.scores.size() / problem.classes, 0.0) {}
@@ -104,8 +104,8 @@ Certificate minimize_by_pfdr(const Graph& graph, const Problem& problem, pfdr::S
     const bool is_rounding = last.converged && last.gap > options.tolerance;
     return Certificate{last.objective, is_rounding ? 0.0 : last.gap};
   };
-  ProximalLoss terms(problem);
-  const Certificate end = pfdr::minimize(graph, problem.strength, terms, state, options);
+  ProximalLoss loss(problem);
+  const Certificate end = pfdr::minimize(graph, problem.strength, loss, state, options);
   last.iterations = end.iterations;
   return last;
 }

@@ -41,7 +41,7 @@ Result descend_and_flatten(const Graph& graph, const Problem& problem, const Opt
 
 Result solve_in_order(const Graph& graph, const Problem& problem, const Options& options) {
   if (options.solver == Solver::automatic) return descend_and_flatten(graph, problem, options);
-  if (options.solver == Solver::cut_pursuit) return pursue(graph, problem, options);
+  if (options.solver == Solver::cut_pursuit) return solve_by_cut_pursuit(graph, problem, options);
   if (options.solver == Solver::pdhg) {
     const Goal goal(problem, options.tolerance);
     return Pdhg(graph, problem, goal).descend(options.max_iterations, options.monitor);

@@ -30,6 +30,6 @@ Result solve(const Graph& graph, const Problem& problem, const Options& options 
 Buffer<std::int32_t> best_classes(const Problem& problem, std::span<const double> values);
 
 /// Cut pursuit alone, for a valid problem. The graph's layout is not used.
-Result pursue(const Graph& graph, const Problem& problem, const Options& options);
+Result solve_by_cut_pursuit(const Graph& graph, const Problem& problem, const Options& options);
 
 }  // namespace cloudcut::smooth

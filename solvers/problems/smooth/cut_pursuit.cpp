@@ -1,5 +1,7 @@
-// Cut pursuit for the problem of problem.hpp. PFDR solves the reduced problems. Each class but a
-// component's leading one then takes one cut, for where it should gain at the leader's expense.
+// Cut pursuit for the problem of problem.hpp, which solves the steepest direction problem (2) of
+// Raguet and Landrieu roughly, by a series of cuts (their section 2.2). PFDR solves the reduced
+// problems. Each class but a component's leading one then takes one cut, for where it should gain
+// at the leader's expense.
 //
 // Those directions are not all there are, so the flows of the cuts prove little. The lower bound
 // comes from PDHG, which is asked once the rounds have slowed down.
@@ -29,9 +31,9 @@ constexpr std::size_t kFirstIterations = 300;
 constexpr double kProvingProgress = 3;
 constexpr int kMostSharpenings = 12;
 
-class Pursuit final : public cut_pursuit::Problem {
+class SimplexSteps final : public cut_pursuit::Problem {
  public:
-  Pursuit(const Graph& graph, const smooth::Problem& problem, const Options& options)
+  SimplexSteps(const Graph& graph, const smooth::Problem& problem, const Options& options)
       : graph_(graph),
         problem_(problem),
         tolerance_(options.tolerance),
@@ -175,15 +177,15 @@ class Pursuit final : public cut_pursuit::Problem {
 
 }  // namespace
 
-Result pursue(const Graph& graph, const Problem& problem, const Options& options) {
+Result solve_by_cut_pursuit(const Graph& graph, const Problem& problem, const Options& options) {
   Buffer<Index> leaders(graph.vertex_count());
   parallel_for(leaders.size(), [&](std::size_t v) {
     const std::span<const double> y = problem.scores_of(v);
     leaders[v] = static_cast<Index>(std::ranges::max_element(y) - y.begin());
   });
-  Pursuit pursuit(graph, problem, options);
+  SimplexSteps steps(graph, problem, options);
   const cut_pursuit::Result found =
-      cut_pursuit::pursue(graph, problem.strength, pursuit,
+      cut_pursuit::pursue(graph, problem.strength, steps,
                           {.tolerance = options.tolerance,
                            .max_iterations = options.max_iterations,
                            .least_progress = kShareOfTolerance * options.tolerance,
@@ -192,7 +194,7 @@ Result pursue(const Graph& graph, const Problem& problem, const Options& options
                            .start = leaders,
                            .monitor = options.monitor});
   return {expand(found.partition, found.values, problem.classes),
-          pursuit.certify(found.certificate.iterations)};
+          steps.certify(found.certificate.iterations)};
 }
 
 }  // namespace cloudcut::smooth

@@ -1,6 +1,7 @@
-// The steepest direction of a component lies in {-1, 0, 1} at each vertex. Where h has a kink it
-// takes two cuts, one for moving up and one for moving down. They share one flow: the second only
-// uses up slack, so it keeps what the first has proven, and in the end that flow is the dual.
+// The steepest direction of a component lies in {-1, 0, 1} at each vertex (Raguet and Landrieu,
+// section 2.2). Where h has a kink it takes two cuts, one for moving up and one for moving down.
+// They share one flow: the second only uses up slack, so it keeps what the first has proven, and in
+// the end that flow is the dual.
 
 #include <cloudcut/solvers/methods/cut_pursuit/method.hpp>
 #include <cloudcut/solvers/problems/inverse/certifier.hpp>
@@ -29,9 +30,10 @@ constexpr std::size_t kMostIterations = 100'000;
 /// The scale that one reduced problem hands to the next stays within this factor of the size.
 constexpr double kScaleRange = 1e3;
 
-class Pursuit final : public cut_pursuit::Problem {
+class LeastSquaresSteps final : public cut_pursuit::Problem {
  public:
-  Pursuit(const Graph& graph, const least_squares::Problem& problem, const Monitor& monitor)
+  LeastSquaresSteps(const Graph& graph, const least_squares::Problem& problem,
+                    const Monitor& monitor)
       : graph_(graph),
         problem_(problem),
         monitor_(monitor),
@@ -45,10 +47,10 @@ class Pursuit final : public cut_pursuit::Problem {
 
   void reduce(const Partition& partition, std::span<double> values) override {
     const least_squares::Problem reduced = tie(problem_, partition.members);
-    Terms terms(reduced);
+    SplitObjective split_objective(reduced);
     pfdr::State state{{values.begin(), values.end()}, reduce_flow(partition, flow_), scale_};
     pfdr::minimize(
-        partition.reduced, problem_.strength, terms, state,
+        partition.reduced, problem_.strength, split_objective, state,
         {.least_move = precision_ * size_, .max_iterations = iterations_, .monitor = monitor_});
     scale_ = std::clamp(state.scale, size_ / kScaleRange, size_ * kScaleRange);
     expand_flow(graph_, partition, state.flow, flow_);
@@ -174,15 +176,15 @@ class Pursuit final : public cut_pursuit::Problem {
 }  // namespace
 
 Result solve_by_cut_pursuit(const Graph& graph, const Problem& problem, const Options& options) {
-  Pursuit pursuit(graph, problem, options.monitor);
+  LeastSquaresSteps steps(graph, problem, options.monitor);
   // Through A, every value changes the slopes of all components.
-  const double drift = problem.coupled() ? -1 : 0.1 * std::sqrt(options.tolerance) * pursuit.size();
+  const double drift = problem.coupled() ? -1 : 0.1 * std::sqrt(options.tolerance) * steps.size();
   cut_pursuit::Options loop{.tolerance = options.tolerance,
                             .balance = options.balance,
                             .settled_within = drift,
                             .monitor = options.monitor};
   loop.max_iterations = options.max_iterations.value_or(loop.max_iterations);
-  const cut_pursuit::Result result = cut_pursuit::pursue(graph, problem.strength, pursuit, loop);
+  const cut_pursuit::Result result = cut_pursuit::pursue(graph, problem.strength, steps, loop);
   return {expand(result.partition, result.values), result.certificate};
 }
 

@@ -1,4 +1,5 @@
-#include <cloudcut/solvers/problems/denoise/splitter.hpp>
+
+#include <cloudcut/solvers/problems/denoise/parametric_flow.hpp>
 
 #include <tbb/task_group.h>
 
@@ -33,9 +34,9 @@ std::size_t in_batches(std::span<Item> items, const Size& size_of, const Start& 
 
 }  // namespace
 
-class Pursuit::Tasks {
+class ParametricMaxFlow::Tasks {
  public:
-  explicit Tasks(Pursuit& pursuit) : pursuit_(pursuit) {}
+  explicit Tasks(ParametricMaxFlow& cuts) : cuts_(cuts) {}
 
   /// Hands out the components in batches, and keeps back those that do not fill one.
   void share(std::vector<Component>& components) {
@@ -43,37 +44,37 @@ class Pursuit::Tasks {
     const std::span<Component> all = components;
     const std::size_t shared = in_batches(all, size_of, [&](std::span<Component> batch) {
       group_.run(
-          [this, work = std::vector(batch.begin(), batch.end())] { pursuit_.pursue(work, *this); });
+          [this, work = std::vector(batch.begin(), batch.end())] { cuts_.divide(work, *this); });
     });
     components.erase(components.begin(), components.begin() + std::ssize(all.first(shared)));
   }
 
   /// There can be nearly as many parts as vertices, so each task makes its own components.
   void run(std::span<std::span<Index>> parts) {
-    const auto pursue = [this, depth = pursuit_.iterations()](std::span<std::span<Index>> batch) {
+    const auto divide = [this, depth = cuts_.iterations()](std::span<std::span<Index>> batch) {
       std::vector<Component> components;
       components.reserve(batch.size());
       for (const std::span<Index> part : batch) {
-        components.push_back({part, pursuit_.levels_[part[0]], -kInfinity, kInfinity, depth});
+        components.push_back({part, cuts_.levels_[part[0]], -kInfinity, kInfinity, depth});
       }
-      pursuit_.pursue(std::move(components), *this);
+      cuts_.divide(std::move(components), *this);
     };
     group_.run_and_wait([&] {
       const std::size_t shared = in_batches(parts, std::ranges::size, [&](auto batch) {
-        group_.run([&pursue, batch] { pursue(batch); });
+        group_.run([&divide, batch] { divide(batch); });
       });
-      pursue(parts.subspan(shared));
+      divide(parts.subspan(shared));
     });
   }
 
  private:
-  Pursuit& pursuit_;
+  ParametricMaxFlow& cuts_;
   tbb::task_group_context context_{tbb::task_group_context::isolated};
   tbb::task_group group_{context_};
 };
 
-Pursuit::Pursuit(maxflow::Network& network, const DenoiseProblem& problem,
-                 const DenoiseOptions& options)
+ParametricMaxFlow::ParametricMaxFlow(maxflow::Network& network, const DenoiseProblem& problem,
+                                     const DenoiseOptions& options)
     : network_(network),
       problem_(problem),
       options_(options),
@@ -83,18 +84,18 @@ Pursuit::Pursuit(maxflow::Network& network, const DenoiseProblem& problem,
   parallel_for(levels_.size(), [&](std::size_t v) { levels_[v] = 0; });
 }
 
-void Pursuit::settle(std::span<std::span<Index>> parts) {
+void ParametricMaxFlow::settle(std::span<std::span<Index>> parts) {
   const std::size_t size =
       parallel_sum(parts.size(), [&](std::size_t i) { return parts[i].size(); });
   options_.monitor.begin(iterations_ == 0 ? "cutting" : "cutting again", size);
   Tasks(*this).run(parts);
 }
 
-void Pursuit::move(Index v, double level) {
+void ParametricMaxFlow::move(Index v, double level) {
   network_.excess(v) += problem_.mass(v) * (std::exchange(levels_[v], level) - level);
 }
 
-void Pursuit::pursue(std::vector<Component> pending, Tasks& tasks) {
+void ParametricMaxFlow::divide(std::vector<Component> pending, Tasks& tasks) {
   maxflow::MaxFlow flow(network_, above_, options_.monitor);
   std::size_t settled = 0;
   while (!pending.empty()) {
@@ -114,7 +115,7 @@ void Pursuit::pursue(std::vector<Component> pending, Tasks& tasks) {
 }
 
 /// Moves the component to its best constant, and returns the excess that rounding alone explains.
-double Pursuit::reduce(Component& component) {
+double ParametricMaxFlow::reduce(Component& component) {
   double mass = 0;
   double excess = 0;
   double size = 0;
@@ -135,7 +136,7 @@ double Pursuit::reduce(Component& component) {
 }
 
 /// Whether some of the component belongs above its level and some below.
-bool Pursuit::cut(const Component& component, double rounding, maxflow::MaxFlow& flow) {
+bool ParametricMaxFlow::cut(const Component& component, double rounding, maxflow::MaxFlow& flow) {
   const auto unbalanced = [&] {
     double surplus = 0;
     double deficit = 0;
@@ -150,7 +151,7 @@ bool Pursuit::cut(const Component& component, double rounding, maxflow::MaxFlow&
   return unbalanced();
 }
 
-std::vector<Pursuit::Component> Pursuit::refine(const Component& component) {
+std::vector<ParametricMaxFlow::Component> ParametricMaxFlow::refine(const Component& component) {
   const auto same_side = [&](Index v, const Arc& arc) { return above_[v] == above_[arc.head]; };
   std::vector<Component> pieces;
   for (const std::span<Index> vertices : network_.split(component.vertices, same_side)) {
@@ -161,7 +162,7 @@ std::vector<Pursuit::Component> Pursuit::refine(const Component& component) {
   return pieces;
 }
 
-void Pursuit::accept(const Component& component) {
+void ParametricMaxFlow::accept(const Component& component) {
   const auto observed =
       std::ranges::find_if(component.vertices, [&](Index v) { return problem_.mass(v) > 0; });
   const Index leader = observed == component.vertices.end() ? component.vertices[0] : *observed;

@@ -86,7 +86,7 @@ TEST(Partition, ReducedGraphSumsTheEdgesBetweenComponents) {
 
 TEST(Pfdr, SolvesEachCoordinateAsTheExactSolverDoes) {
   constexpr std::size_t kWidth = 3;
-  struct Quadratic : pfdr::Terms {
+  struct Quadratic : pfdr::Objective {
     std::size_t width() const override { return kWidth; }
     double lipschitz(std::size_t /*v*/) const override { return 1; }
     void prox(std::size_t /*first*/, std::span<const double> /*steps*/,

@@ -11,10 +11,11 @@ namespace cloudcut::cut_pursuit {
 
 /// Solves the denoising problem exactly on parts of a network, taking the flow on closed arcs as
 /// given. A vertex's excess is m (y - level) less its outflow, for the level of its part.
-class Pursuit {
+class ParametricMaxFlow {
  public:
   /// All levels are 0 at first.
-  Pursuit(maxflow::Network& network, const DenoiseProblem& problem, const DenoiseOptions& options);
+  ParametricMaxFlow(maxflow::Network& network, const DenoiseProblem& problem,
+                    const DenoiseOptions& options);
 
   /// Each part is connected, and all its vertices have one level. The list is reordered.
   void settle(std::span<std::span<Index>> parts);
@@ -38,7 +39,7 @@ class Pursuit {
   };
   class Tasks;
 
-  void pursue(std::vector<Component> pending, Tasks& tasks);
+  void divide(std::vector<Component> pending, Tasks& tasks);
   double reduce(Component& component);
   bool cut(const Component& component, double rounding, maxflow::MaxFlow& flow);
   std::vector<Component> refine(const Component& component);
