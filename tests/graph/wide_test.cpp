@@ -1,7 +1,7 @@
 #include "support/support.hpp"
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/graph/knn.hpp>
-#include <cloudcut/graph/wide/search.hpp>
+#include <cloudcut/graph/neighbours.hpp>
 
 #include <algorithm>
 #include <array>
