@@ -1,8 +1,8 @@
-# cloudcut_add_cuda(TARGET SOURCE CALLER...)
+# cloudcut_add_cuda(TARGET SOURCE)
 #
 # If CLOUDCUT_CUDA is on and a toolkit is found, compiles a .cu file into a library, and defines
-# CLOUDCUT_HAS_CUDA in the files that call it. The runtime is linked statically and loads the driver
-# only when it is first asked for a GPU, so the result also runs where neither is installed.
+# CLOUDCUT_HAS_CUDA in its sources. The runtime is linked statically and loads the driver only
+# when it is first asked for a GPU, so the result also runs where neither is installed.
 #
 # nvcc is called directly, because CMake's CUDA language has no C++20 before 3.25.2.
 
@@ -34,10 +34,11 @@ function(cloudcut_add_cuda target source)
 
   set(object ${CMAKE_CURRENT_BINARY_DIR}/${target}_cuda.o)
   set(includes $<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>)
+  # -O1 concerns only the host, which launches kernels. NVTX would mark each launch for profilers.
   add_custom_command(
     OUTPUT ${object}
     COMMAND ${CMAKE_CXX_COMPILER_LAUNCHER} ${CUDAToolkit_NVCC_EXECUTABLE}
-            -std=c++20 -O2 -DNDEBUG --fmad=false
+            -std=c++20 -O1 -DNDEBUG -DNVTX_DISABLE -DCCCL_DISABLE_NVTX --fmad=false
             --gpu-architecture=compute_${oldest} --gpu-code=compute_${oldest},sm_${machines}
             -Xcompiler=-fPIC,-fvisibility=hidden $<$<BOOL:${CLOUDCUT_WERROR}>:-Werror=all-warnings>
             "-I$<JOIN:${includes},;-I>" -MD -MF ${object}.d
@@ -49,5 +50,5 @@ function(cloudcut_add_cuda target source)
   target_sources(${target} PRIVATE ${object})
   # No installed header leads to this object, so users of an install need no toolkit.
   target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:CUDA::cudart_static>)
-  set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_DEFINITIONS CLOUDCUT_HAS_CUDA)
+  target_compile_definitions(${target} PRIVATE CLOUDCUT_HAS_CUDA)
 endfunction()

@@ -3,7 +3,7 @@
 #include <cloudcut/core/integer_range.hpp>
 #include <cloudcut/core/parallel.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cmath>
 
@@ -37,7 +37,7 @@ std::size_t convert_all(std::span<const From> from, To* to) {
 }
 
 [[noreturn]] void throw_misfit(const Column& column, std::size_t position, Type type) {
-  const std::string value = column.visit([&](auto v) { return fmt::to_string(+v[position]); });
+  const std::string value = column.visit([&](auto v) { return fmt::format("{}", +v[position]); });
   throw DataError({"", fmt::format("row {}", position / column.width() + 1)},
                   fmt::format("{} does not fit {}", value, name_of(type)));
 }
@@ -65,29 +65,28 @@ Column Column::as(Type type) const {
   if (type_ == Type::text) throw DataError("it holds text where numbers are needed");
   if (type == Type::text) throw DataError("it holds text, which numbers cannot replace");
 
-  return visit_type(type, [&](auto zero) {
-    Buffer<decltype(zero)> result(rows_ * width_);
-    parallel_blocks(result.size(), [&](std::size_t begin, std::size_t end) {
-      const std::size_t stop =
-          begin + visit([&](auto from) {
-            return convert_all(from.subspan(begin, end - begin), result.data() + begin);
-          });
-      if (stop < end) throw_misfit(*this, stop, type);
-    });
-    return Column(std::move(result), width_);
+  // Here and below, bytes spare an instance of Buffer for each type.
+  const auto result = std::make_shared<Buffer<std::byte>>(rows_ * width_ * size_of(type));
+  parallel_blocks(rows_ * width_, [&](std::size_t begin, std::size_t end) {
+    const auto convert_block = [&]<class To>(To) {
+      To* to = reinterpret_cast<To*>(result->data()) + begin;
+      return visit([&](auto from) { return convert_all(from.subspan(begin, end - begin), to); });
+    };
+    const std::size_t stop = begin + visit_type(type, convert_block);
+    if (stop < end) throw_misfit(*this, stop, type);
   });
+  return {type, {result, result->data()}, rows_, width_};
 }
 
 Column Column::take(std::span<const Index> rows) const {
-  Column result = visit([&]<class T>(std::span<const T> from) {
-    Buffer<T> taken(rows.size() * width_);
-    parallel_for(rows.size(), [&](std::size_t i) {
+  const auto taken = std::make_shared<Buffer<std::byte>>(rows.size() * width_ * size_of(type_));
+  visit([&]<class T>(std::span<const T> from) {
+    parallel_for(rows.size(), [&, to = reinterpret_cast<T*>(taken->data())](std::size_t i) {
       if (rows[i] >= rows_) throw std::out_of_range("a taken row lies beyond the column");
-      for (std::size_t c = 0; c < width_; ++c) taken[i * width_ + c] = from[rows[i] * width_ + c];
+      for (std::size_t c = 0; c < width_; ++c) to[i * width_ + c] = from[rows[i] * width_ + c];
     });
-    return Column(std::move(taken), width_);
   });
-  result.type_ = type_;
+  Column result(type_, {taken, taken->data()}, rows.size(), width_);
   result.dictionary_ = dictionary_;
   return result;
 }

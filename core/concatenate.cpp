@@ -64,20 +64,20 @@ Column join_text(std::span<const Part> parts) {
 }
 
 Column join_numbers(std::span<const Part> parts, std::size_t rows, std::size_t width, Type type) {
-  return visit_type(type, [&]<class T>(T) {
-    Buffer<T> values(rows * width);
-    T* next = values.data();
-    for (const Part& part : parts) {
-      const std::size_t count = part.rows * width;
-      if (part.column) {
-        std::memcpy(next, part.column->as(type).bytes().data(), count * sizeof(T));
-      } else {
-        std::fill_n(next, count, std::numeric_limits<T>::quiet_NaN());  // 0 for an integer
-      }
-      next += count;
+  const auto values = std::make_shared<Buffer<std::byte>>(rows * width * size_of(type));
+  std::byte* next = values->data();
+  for (const Part& part : parts) {
+    const std::size_t count = part.rows * width;
+    if (part.column) {
+      std::memcpy(next, part.column->as(type).bytes().data(), count * size_of(type));
+    } else {
+      visit_type(type, [&]<class T>(T) {  // NaN is 0 for an integer
+        std::fill_n(reinterpret_cast<T*>(next), count, std::numeric_limits<T>::quiet_NaN());
+      });
     }
-    return Column(std::move(values), width);
-  });
+    next += count * size_of(type);
+  }
+  return {type, {values, values->data()}, rows, width};
 }
 
 Column join(const std::string& name, std::span<const Part> parts, std::size_t rows,

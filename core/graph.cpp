@@ -2,7 +2,7 @@
 #include <cloudcut/core/graph.hpp>
 #include <cloudcut/core/parallel.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cmath>
 #include <utility>

@@ -1,6 +1,6 @@
 #include <cloudcut/core/names.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <numeric>
@@ -60,8 +60,10 @@ std::string suggest(std::string_view unknown, std::span<const std::string> candi
   if (nearest != nullptr) return fmt::format("did you mean '{}'?", *nearest);
 
   const std::size_t listed = std::min<std::size_t>(candidates.size(), 30);
-  return fmt::format("choose from {}{}", fmt::join(candidates.first(listed), ", "),
-                     listed < candidates.size() ? ", ..." : "");
+  std::string choices = "choose from " + candidates[0];
+  for (const std::string& candidate : candidates.subspan(1, listed - 1))
+    choices.append(", ").append(candidate);
+  return listed < candidates.size() ? choices + ", ..." : choices;
 }
 
 }  // namespace cloudcut

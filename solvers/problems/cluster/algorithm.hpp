@@ -23,37 +23,35 @@ template <class Backend>
 Buffer<float> harmonic(const SlicedMatrix& matrix, std::size_t width, std::span<const float> known,
                        std::span<const float> free_rows, const Monitor& monitor) {
   Backend backend(matrix);
-  const auto at = [](auto& array) { return Backend::pointer(array); };
   auto x = backend.upload(known);
   auto free = backend.upload(free_rows);
   auto p = backend.zeros(known.size());
   auto residual = backend.zeros(known.size());
   auto image = backend.zeros(known.size());
 
-  backend.multiply(width, at(x), kernels::Curvature{at(x), at(free), at(image)});
-  double squares = total(backend.map(width, kernels::Residual{at(residual), at(image), 1}));
-  backend.map(width, kernels::Direction{at(x), at(p), at(residual), 0, 0});
+  backend.multiply(width, x.data(), kernels::Curvature{x.data(), free.data(), image.data()});
+  double squares = total(backend.map(width, kernels::Residual{residual.data(), image.data(), 1}));
+  backend.map(width, kernels::Direction{x.data(), p.data(), residual.data(), 0, 0});
 
   monitor.begin("spreading labels", 0);
   // A residual hides an error that grows with the root of the condition number, as the steps do.
   const double goal = 0.1 * std::sqrt(squares);
   for (std::size_t steps = 10; std::sqrt(squares) * steps > goal; ++steps) {
     monitor.advance(1);
-    const double curvature =
-        total(backend.multiply(width, at(p), kernels::Curvature{at(p), at(free), at(image)}));
+    const double curvature = total(
+        backend.multiply(width, p.data(), kernels::Curvature{p.data(), free.data(), image.data()}));
     if (!(curvature > 0) || steps > 2 * matrix.padded_rows()) break;
     const auto alpha = static_cast<float>(squares / curvature);
     const double before = squares;
-    squares = total(backend.map(width, kernels::Residual{at(residual), at(image), alpha}));
+    squares = total(backend.map(width, kernels::Residual{residual.data(), image.data(), alpha}));
     const auto beta = static_cast<float>(squares / before);
-    backend.map(width, kernels::Direction{at(x), at(p), at(residual), alpha, beta});
+    backend.map(width, kernels::Direction{x.data(), p.data(), residual.data(), alpha, beta});
   }
   return backend.download(x);
 }
 
 template <class Backend>
 double power_method(Backend& backend, const Model& model, const Monitor& monitor) {
-  const auto at = [](auto& array) { return Backend::pointer(array); };
   Buffer<float> start(model.diagonal.size());
   Random random(0);
   for (float& value : start) value = random.uniform(-1, 1);
@@ -67,8 +65,8 @@ double power_method(Backend& backend, const Model& model, const Monitor& monitor
   for (std::size_t step = 0; step < power_steps(start.size()) && length > 0; ++step) {
     monitor.check();
     const auto scale = static_cast<float>(1 / (bound * length));
-    const kernels::PowerStep kernel{at(x), at(diagonal), scale, at(next)};
-    length = std::sqrt(total(backend.multiply(1, at(x), kernel)));
+    const kernels::PowerStep kernel{x.data(), diagonal.data(), scale, next.data()};
+    length = std::sqrt(total(backend.multiply(1, x.data(), kernel)));
     x.swap(next);
   }
   return bound * length;
@@ -110,42 +108,41 @@ class Pdca {
  private:
   using Array = typename Backend::Array;
 
-  static float* at(Array& array) { return Backend::pointer(array); }
-
   /// From u to the trial.
   void outer_step(double shift) {
-    backend_.map(width_, kernels::Linearize{potential(), inner_step(u_, trial_), at(product_),
-                                            static_cast<float>(shift), at(b_)});
+    backend_.map(width_, kernels::Linearize{potential(), inner_step(u_, trial_), product_.data(),
+                                            static_cast<float>(shift), b_.data()});
     keep_means(trial_);
     for (std::size_t step = 1; step < options_.inner_steps; ++step) {
       options_.monitor.check();
-      backend_.multiply(width_, at(trial_), inner_step(trial_, spare_));
+      backend_.multiply(width_, trial_.data(), inner_step(trial_, spare_));
       trial_.swap(spare_);
       keep_means(trial_);
     }
     // T and M treat all columns alike, so this equals projecting after every inner step.
     if (width_ > 1) {
-      backend_.for_rows(kernels::CentreRow{at(trial_), width_, model_.phases.coordinates()});
+      backend_.for_rows(kernels::CentreRow{trial_.data(), width_, model_.phases.coordinates()});
     }
   }
 
   kernels::InnerStep inner_step(Array& from, Array& to) {
-    return {at(from), at(b_), at(t_), at(inverse_), static_cast<float>(model_.epsilon), at(to)};
+    return {from.data(), b_.data(), t_.data(), inverse_.data(), static_cast<float>(model_.epsilon),
+            to.data()};
   }
 
   kernels::Potential potential() {
-    return {at(y_),
-            at(labelled_),
-            at(live_),
+    return {y_.data(),
+            labelled_.data(),
+            live_.data(),
             model_.phases.offset(),
             static_cast<float>(1 / model_.epsilon),
             static_cast<float>(options_.fidelity)};
   }
 
   double energy(Array& u, Array& product) {
-    const kernels::Energy kernel{potential(), at(u), at(laplacian_),
-                                 static_cast<float>(model_.epsilon), at(product)};
-    return total(backend_.multiply(width_, at(u), kernel));
+    const kernels::Energy kernel{potential(), u.data(), laplacian_.data(),
+                                 static_cast<float>(model_.epsilon), product.data()};
+    return total(backend_.multiply(width_, u.data(), kernel));
   }
 
   void split(double convexity, double top_eigenvalue) {
@@ -166,7 +163,7 @@ class Pdca {
 
   std::vector<double> shift_columns(Array& u, const Buffer<float>& amounts) {
     Array excess = backend_.upload(amounts);
-    return backend_.map(width_, kernels::Shift{at(u), at(inverse_), at(excess)});
+    return backend_.map(width_, kernels::Shift{u.data(), inverse_.data(), excess.data()});
   }
 
   Backend backend_;

@@ -161,7 +161,6 @@ class CpuBackend {
   static Array upload(std::span<const float> values);
   static Array zeros(std::size_t size);
   static Buffer<float> download(Array& array);
-  static float* pointer(Array& array) { return array.data(); }
 
   template <class Kernel>
   std::vector<double> map(std::size_t width, const Kernel& kernel) {
@@ -178,7 +177,10 @@ class CpuBackend {
     const auto sweep = [&](std::size_t begin, std::size_t end) {
       double* sums = &partial_[begin / block * stride];
       if (width == 1) return lanes::sweep_narrow(matrix_, x, kernel, begin, end, sums);
-      lanes::sweep_wide(matrix_, width, x, kernel, begin, end, sums);
+      // The power method has one column, and a wide sweep takes long to compile.
+      if constexpr (!std::is_same_v<Kernel, kernels::PowerStep>) {
+        lanes::sweep_wide(matrix_, width, x, kernel, begin, end, sums);
+      }
     };
     parallel_blocks(slices, sweep, block);
 

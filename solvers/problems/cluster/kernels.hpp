@@ -1,8 +1,8 @@
 // The arithmetic of the solver, for any back end. A field has a row for each padded row of a matrix
 // A, and a width of 1 or of whole vectors. A back end has
 //
-//   Array                                       floats in its own memory
-//   upload(floats), zeros(size), download(array), pointer(array)
+//   Array                                       floats in its own memory, at data()
+//   upload(floats), zeros(size), download(array)
 //   map(width, kernel)                          calls kernel(at) at every place of a field
 //   multiply(width, x, kernel)                  calls kernel(at, A x there), in the same pass
 //   for_rows(task)                              calls task(row) for every padded row

@@ -1,48 +1,70 @@
 // The back end (kernels.hpp) for a GPU. nvcc builds it for the product, and the host compiler
-// builds it on Thrust's TBB device system for the tests. Thrust checks every call and launch, and
-// throws.
+// builds it on Thrust's TBB device system for the tests. Thrust checks every launch, and
+// throws. Its vectors and copies would double the time to compile, so memory comes from the
+// runtime.
 
 #include <cloudcut/solvers/problems/cluster/algorithm.hpp>
 
-#include <thrust/copy.h>
-#include <thrust/device_malloc_allocator.h>
-#include <thrust/device_vector.h>
-#include <thrust/execution_policy.h>
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system_error.h>
 
+#include <cstring>
+#include <memory>
+
 namespace cloudcut::ginzburg_landau {
 namespace {
 
+[[noreturn]] void fail(const char* cause) {
+  throw DataError(std::string("the GPU failed: ") + cause + "; set `device` to cpu");
+}
+
+#ifdef __CUDACC__
+void check(cudaError_t status) {
+  if (status == cudaSuccess) return;
+  cudaGetLastError();  // or the next launch would report it again
+  if (status != cudaErrorMemoryAllocation) fail(cudaGetErrorString(status));
+  throw DataError("the GPU has too little free memory for this graph; set `device` to cpu");
+}
+
+void* allocate(std::size_t bytes) {
+  void* memory = nullptr;
+  check(cudaMalloc(&memory, bytes));
+  return memory;
+}
+
+/// Once a kernel has failed, so does every cudaFree. The first failure is the one to report.
+void release(void* memory) { cudaFree(memory); }
+void clear(void* memory, std::size_t bytes) { check(cudaMemset(memory, 0, bytes)); }
+void transfer(void* to, const void* from, std::size_t bytes) {
+  check(cudaMemcpy(to, from, bytes, cudaMemcpyDefault));
+}
+#else
+void* allocate(std::size_t bytes) { return ::operator new(bytes); }
+void release(void* memory) { ::operator delete(memory); }
+void clear(void* memory, std::size_t bytes) { std::memset(memory, 0, bytes); }
+void transfer(void* to, const void* from, std::size_t bytes) { std::memcpy(to, from, bytes); }
+#endif
+
+/// Numbers in the device's memory, which begin uninitialized.
 template <class Number>
-struct Allocator : thrust::device_malloc_allocator<Number> {
-  using Base = thrust::device_malloc_allocator<Number>;
-  template <class Other>
-  struct rebind {
-    using other = Allocator<Other>;
-  };
-
-  typename Base::pointer allocate(std::size_t count) {
-    try {
-      return Base::allocate(count);
-    } catch (const std::bad_alloc&) {
-      throw DataError("the GPU has too little free memory for this graph; set `device` to cpu");
-    }
+class Vector {
+ public:
+  Vector() = default;
+  explicit Vector(std::size_t size)
+      : memory_(allocate(size * sizeof(Number)), release), size_(size) {}
+  explicit Vector(std::span<const Number> values) : Vector(values.size()) {
+    transfer(data(), values.data(), values.size_bytes());
   }
 
-  /// Once a kernel has failed, so does every cudaFree. Thrust would throw that from a destructor,
-  /// and end the process before the first failure is reported.
-  void deallocate(typename Base::pointer memory, std::size_t count) {
-    try {
-      Base::deallocate(memory, count);
-    } catch (const thrust::system_error&) {
-    }
-  }
+  Number* data() const { return static_cast<Number*>(memory_.get()); }
+  std::size_t size() const { return size_; }
+  void swap(Vector& other) noexcept { std::swap(*this, other); }
+
+ private:
+  std::unique_ptr<void, void (*)(void*)> memory_{nullptr, release};
+  std::size_t size_ = 0;
 };
-
-template <class Number>
-using Vector = thrust::device_vector<Number, Allocator<Number>>;
 
 /// A thread takes one place, so that neighbouring threads read neighbouring entries of a slice, or
 /// neighbouring columns of a row.
@@ -94,20 +116,20 @@ class ThrustBackend {
 
   explicit ThrustBackend(const SlicedMatrix& matrix)
       : rows_(matrix.padded_rows()),
-        starts_(copy_of<std::size_t>(matrix.starts)),
-        columns_(copy_of<Index>(matrix.columns)),
-        values_(upload(matrix.values)) {}
+        starts_(matrix.starts),
+        columns_(matrix.columns),
+        values_(matrix.values) {}
 
-  static Array upload(std::span<const float> values) { return copy_of<float>(values); }
-  static Array zeros(std::size_t size) { return Array(size); }
+  static Array upload(std::span<const float> values) { return Array(values); }
+  static Array zeros(std::size_t size) {
+    Array array(size);
+    clear(array.data(), size * sizeof(float));
+    return array;
+  }
   static Buffer<float> download(const Array& array) {
     Buffer<float> values(array.size());
-    thrust::copy(array.begin(), array.end(), values.data());
+    transfer(values.data(), array.data(), array.size() * sizeof(float));
     return values;
-  }
-  template <class Number>
-  static Number* pointer(Vector<Number>& array) {
-    return thrust::raw_pointer_cast(array.data());
   }
 
   template <class Kernel>
@@ -121,8 +143,8 @@ class ThrustBackend {
       terms_ = zeros(rows_ * width);
       sums_ = Vector<double>(fold_rows(rows_) * width);
     }
-    launch(rows_ * width, AtPlace<Kernel>{pointer(starts_), pointer(columns_), pointer(values_),
-                                          width, x, kernel, pointer(terms_)});
+    launch(rows_ * width, AtPlace<Kernel>{starts_.data(), columns_.data(), values_.data(), width, x,
+                                          kernel, terms_.data()});
     return kernels::kSums<Kernel> ? column_sums(width) : std::vector<double>();
   }
 
@@ -132,29 +154,29 @@ class ThrustBackend {
   }
 
  private:
-  template <class Number>
-  static Vector<Number> copy_of(std::span<const Number> values) {
-    return Vector<Number>(values.data(), values.data() + values.size());
-  }
-
   template <class Task>
   static void launch(std::size_t count, const Task& task) {
-    thrust::for_each_n(thrust::device, thrust::counting_iterator<std::size_t>(0), count, task);
+    using Counter = thrust::counting_iterator<std::size_t, thrust::device_system_tag>;
+    try {
+      thrust::for_each_n(Counter(0), count, task);
+    } catch (const thrust::system_error& error) {
+      fail(error.what());
+    }
   }
 
   static std::size_t fold_rows(std::size_t rows) { return (rows + 63) / 64; }
 
   std::vector<double> column_sums(std::size_t width) {
-    double* sums = pointer(sums_);
+    double* sums = sums_.data();
     std::size_t rows = fold_rows(rows_);
-    launch(rows * width, Fold<float>{pointer(terms_), rows_ * width, rows * width, sums});
+    launch(rows * width, Fold<float>{terms_.data(), rows_ * width, rows * width, sums});
     // In place: a thread writes the one number below `folded` that it alone reads.
     for (; rows > 1; rows = fold_rows(rows)) {
       const std::size_t folded = fold_rows(rows) * width;
       launch(folded, Fold<double>{sums, rows * width, folded, sums});
     }
     std::vector<double> result(width);
-    thrust::copy(sums_.begin(), sums_.begin() + width, result.data());
+    transfer(result.data(), sums, width * sizeof(double));
     return result;
   }
 
@@ -166,20 +188,6 @@ class ThrustBackend {
   Vector<double> sums_;
 };
 
-/// Runs one of the engine's functions, and turns Thrust's exceptions into ours.
-template <auto function, class... Arguments>
-auto checked(Arguments... arguments) {
-  try {
-    return (engine_on<ThrustBackend>().*function)(arguments...);
-  } catch (const thrust::system_error& error) {
-    throw DataError(std::string("the GPU failed: ") + error.what() + "; set `device` to cpu");
-  }
-}
-
-Engine checked_engine() {
-  return {checked<&Engine::harmonic>, checked<&Engine::top_eigenvalue>, checked<&Engine::minimize>};
-}
-
 }  // namespace
 
 #ifdef __CUDACC__
@@ -187,7 +195,7 @@ Engine checked_engine() {
 /// Its attributes can be read only on a GPU that this build has code for.
 __global__ void probe() {}
 
-Engine cuda_engine() { return checked_engine(); }
+Engine cuda_engine() { return engine_on<ThrustBackend>(); }
 
 std::string cuda_obstacle() {
   int driver = 0;
@@ -200,7 +208,7 @@ std::string cuda_obstacle() {
 
 #else
 
-Engine thrust_tbb_engine() { return checked_engine(); }
+Engine thrust_tbb_engine() { return engine_on<ThrustBackend>(); }
 
 #endif
 
