@@ -1,7 +1,7 @@
 // Usage: bench_wide_knn POINTS.npy LISTS exact|approximate K THREADS. Prints the seconds that the
 // search takes, and writes each row's K neighbours to LISTS as 32-bit integers.
 
-#include <cloudcut/graph/wide/search.hpp>
+#include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/io/formats.hpp>
 
 #include <fmt/core.h>

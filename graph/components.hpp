@@ -36,4 +36,12 @@ inline Components connected_components(const Graph& graph) {
   return connected_components(graph, [&](std::size_t e) { return graph.weight(e) > 0; });
 }
 
+/// The connected pieces of equal label. No labels means all equal.
+inline Components components_of_labels(const Graph& graph, std::span<const Index> labels) {
+  return connected_components(graph, [&](std::size_t e) {
+    const auto [u, v] = graph.edges()[e];
+    return graph.weight(e) > 0 && (labels.empty() || labels[u] == labels[v]);
+  });
+}
+
 }  // namespace cloudcut

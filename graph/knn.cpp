@@ -3,7 +3,6 @@
 #include <cloudcut/graph/edge_weight.hpp>
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/graph/neighbours.hpp>
-#include <cloudcut/graph/wide/search.hpp>
 
 #include <fmt/core.h>
 

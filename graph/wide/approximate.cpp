@@ -1,7 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/point_index.hpp>
 #include <cloudcut/graph/wide/points.hpp>
-#include <cloudcut/graph/wide/search.hpp>
 
 // hnswlib's own vector code is chosen at compile time, and defines global functions.
 #define NO_MANUAL_VECTORIZATION

@@ -11,7 +11,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/point_index.hpp>
 #include <cloudcut/graph/wide/points.hpp>
-#include <cloudcut/graph/wide/search.hpp>
 
 #include <array>
 #include <cmath>

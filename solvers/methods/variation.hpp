@@ -3,12 +3,16 @@
 
 #pragma once
 
+#include <cloudcut/core/graph.hpp>
+
 #include <algorithm>
 
 namespace cloudcut {
 
 /// Throws a ConfigError unless the strength is finite and not negative.
 void validate_strength(double strength);
+
+double total_weight(const Graph& graph);
 
 /// The nearest flow that the capacity allows, with no branch.
 inline double clip(double flow, double capacity) {

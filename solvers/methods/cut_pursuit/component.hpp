@@ -14,8 +14,7 @@ enum class Sharing {
   /// It is not.
   whole,
   /// The balancing of the paper's section 2.4: blocks of the component are cut side by side,
-  /// without the edges between
-  /// them. The cut is only nearly minimal.
+  /// without the edges between them. The cut is only nearly minimal.
   blocks,
   /// The blocks are then joined with their flows kept, which is exact.
   blocks_then_whole,

@@ -13,13 +13,6 @@ constexpr std::size_t kBatch = 2048;
 /// Balancing ends with the first round that lowers the objective by less than this share of it.
 constexpr double kGoodProgress = 1e-2;
 
-Components first_components(const Graph& graph, std::span<const Index> labels) {
-  return connected_components(graph, [&](std::size_t e) {
-    const auto [u, v] = graph.edges()[e];
-    return graph.weight(e) > 0 && (labels.empty() || labels[u] == labels[v]);
-  });
-}
-
 /// What a refinement step found, and the short cuts that it took.
 struct Refinement {
   bool split = false;
@@ -36,7 +29,7 @@ class CutPursuit {
         width_(problem.width()),
         network_(graph.edges(), graph.weights(), strength, Buffer<double>(graph.edge_count(), 0.0),
                  Buffer<double>(graph.vertex_count())),
-        partition_(graph, first_components(graph, options.start)),
+        partition_(graph, components_of_labels(graph, options.start)),
         values_(partition_.size() * width_, 0.0),
         settled_at_(values_),
         status_(partition_.size(), Status::open),

@@ -1,6 +1,6 @@
 #include <cloudcut/core/error.hpp>
-#include <cloudcut/solvers/methods/submodular/functions.hpp>
 #include <cloudcut/solvers/methods/submodular/isotonic.hpp>
+#include <cloudcut/solvers/methods/submodular/sum.hpp>
 
 #include <fmt/core.h>
 
@@ -51,25 +51,13 @@ class Concave : public SimpleFunction {
 
 class NestedRegions : public SimpleFunction {
  public:
-  struct Term {
-    Function function;
-    std::vector<Index> elements;
-
-    template <class T>
-    std::vector<T> of(std::span<const T> all) const {
-      std::vector<T> own(elements.size());
-      for (std::size_t i = 0; i < own.size(); ++i) own[i] = all[elements[i]];
-      return own;
-    }
-  };
-
   /// A region comes after those within it.
-  NestedRegions(std::size_t size, std::vector<Term> terms)
+  NestedRegions(std::size_t size, std::vector<Piece> terms)
       : SimpleFunction(size), terms_(std::move(terms)) {}
 
   double value(Set set) const override {
     double total = 0;
-    for (const Term& term : terms_) total += term.function->value(term.of(set));
+    for (const Piece& term : terms_) total += term.function->value(term.gather(set));
     return total;
   }
 
@@ -77,8 +65,8 @@ class NestedRegions : public SimpleFunction {
   // regions within it stay subgradients. Taken from the inside out, the steps are thus exact.
   void project(std::span<const double> z, std::span<double> y) const override {
     std::fill(y.begin(), y.end(), 0.0);
-    for (const Term& term : terms_) {
-      std::vector<double> rest = term.of(z);
+    for (const Piece& term : terms_) {
+      Buffer<double> rest = term.gather(z);
       for (std::size_t i = 0; i < rest.size(); ++i) rest[i] -= y[term.elements[i]];
       std::vector<double> own(rest.size());
       term.function->project(rest, own);
@@ -88,15 +76,15 @@ class NestedRegions : public SimpleFunction {
 
   void subgradient(std::span<const double> x, std::span<double> y) const override {
     std::fill(y.begin(), y.end(), 0.0);
-    for (const Term& term : terms_) {
+    for (const Piece& term : terms_) {
       std::vector<double> own(term.elements.size());
-      term.function->subgradient(term.of(x), own);
+      term.function->subgradient(term.gather(x), own);
       for (std::size_t i = 0; i < own.size(); ++i) y[term.elements[i]] += own[i];
     }
   }
 
  private:
-  std::vector<Term> terms_;
+  std::vector<Piece> terms_;
 };
 
 }  // namespace
@@ -129,7 +117,7 @@ Function nested_regions(std::size_t size, std::span<const Region> regions) {
   for (const Region& region : regions) sizes.push_back(region.elements.size());
 
   // From the largest down, all of a region's elements must lie in the same smallest region so far.
-  std::vector<NestedRegions::Term> terms;
+  std::vector<Piece> terms;
   std::vector<Index> innermost(size, kNoIndex);
   for (const auto [count, r] : falling_order(sizes)) {
     const auto& [elements, h] = regions[r];
@@ -150,7 +138,7 @@ Function nested_regions(std::size_t size, std::span<const Region> regions) {
         throw DataError(where, "it overlaps another region in part; add them to the sum apart");
       }
     }
-    terms.push_back({concave(h), elements});
+    terms.push_back({concave(h), {elements.begin(), elements.end()}});
   }
   std::reverse(terms.begin(), terms.end());
   return std::make_shared<NestedRegions>(size, std::move(terms));

@@ -2,6 +2,7 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/methods/submodular/graph_problems.hpp>
 #include <cloudcut/solvers/methods/submodular/methods.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 
 #include <fmt/core.h>
 
@@ -17,10 +18,9 @@ constexpr double kLargeCost = 1e3;
 /// The same minimizers, with hard constraints no larger than they need be. Empty if no cost is
 /// large.
 Buffer<double> tamed_costs(const Graph& graph, const CutProblem& problem, const Regions& regions) {
-  const double weights =
-      parallel_sum(graph.edge_count(), [&](std::size_t e) { return graph.weight(e); });
   const double typical =
-      problem.strength * weights / std::max<double>(graph.edge_count(), 1) + regions.strength;
+      problem.strength * total_weight(graph) / std::max<double>(graph.edge_count(), 1) +
+      regions.strength;
   const auto is_large = [&](std::size_t v) -> std::size_t {
     return std::abs(problem.costs[v]) > kLargeCost * typical ? 1 : 0;
   };

@@ -2,7 +2,7 @@
 #include <cloudcut/solvers/learning/products.hpp>
 #include <cloudcut/solvers/learning/symmetric_eigen.hpp>
 #include <cloudcut/solvers/problems/cluster/cpu.hpp>
-#include <cloudcut/solvers/problems/cluster/eigenvectors.hpp>
+#include <cloudcut/solvers/problems/cluster/start.hpp>
 
 namespace cloudcut::ginzburg_landau {
 namespace {

@@ -1,6 +1,5 @@
 #include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/solvers/problems/cluster/eigenvectors.hpp>
 #include <cloudcut/solvers/problems/cluster/start.hpp>
 
 #include <numeric>

@@ -31,4 +31,12 @@ Start harmonic_start(const Engine& engine, const SlicedMatrix& matrix, const Pha
 Buffer<std::int32_t> spectral_start(const SlicedMatrix& matrix, std::size_t clusters,
                                     const Monitor& monitor);
 
+/// For each row, its entries in the eigenvectors of the `count` largest eigenvalues of the
+/// normalized weights, which are the lowest of the Laplacian. They are good to a few digits.
+///
+/// Subspace iteration with a Chebyshev filter. Unlike Lanczos, a block method finds every copy of
+/// the eigenvalue that a graph of several components repeats.
+Buffer<float> leading_eigenvectors(const SlicedMatrix& matrix, std::size_t count,
+                                   const Monitor& monitor);
+
 }  // namespace cloudcut::ginzburg_landau

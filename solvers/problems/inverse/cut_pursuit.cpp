@@ -5,7 +5,6 @@
 
 #include <cloudcut/solvers/methods/cut_pursuit/method.hpp>
 #include <cloudcut/solvers/problems/inverse/certifier.hpp>
-#include <cloudcut/solvers/problems/inverse/newton.hpp>
 #include <cloudcut/solvers/problems/inverse/solve.hpp>
 
 namespace cloudcut::least_squares {

@@ -1,5 +1,5 @@
 #include <cloudcut/solvers/methods/cut_pursuit/partition.hpp>
-#include <cloudcut/solvers/problems/inverse/newton.hpp>
+#include <cloudcut/solvers/problems/inverse/solve.hpp>
 
 namespace cloudcut::least_squares {
 namespace {

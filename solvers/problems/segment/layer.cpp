@@ -1,5 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/methods/cut_pursuit/partition.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/segment/layer.hpp>
 
 #include <numeric>
@@ -27,8 +28,7 @@ double spread(const Regions& parts, std::span<const Index> group_of, const Regio
 }
 
 double Layer::objective(double strength) const {
-  const auto weight = [&](std::size_t e) { return graph.weight(e); };
-  return data_term + strength * parallel_sum(graph.edge_count(), weight);
+  return data_term + strength * total_weight(graph);
 }
 
 Layer contract(const Layer& layer, Components groups) {

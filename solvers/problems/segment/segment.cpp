@@ -46,15 +46,6 @@ Draft coarse_to_fine(const Layer& finest, double strength, const Monitor& monito
   return draft;
 }
 
-/// Makes a segment of each connected piece of a label.
-Layer connected_segments(const Layer& layer, std::span<const Index> labels) {
-  const Graph& graph = layer.graph;
-  return contract(layer, connected_components(graph, [&](std::size_t e) {
-                    const auto [u, v] = graph.edges()[e];
-                    return labels[u] == labels[v] && graph.weight(e) > 0;
-                  }));
-}
-
 struct LocalMinimum {
   /// The layer whose regions are the segments.
   Layer segments;
@@ -76,7 +67,8 @@ LocalMinimum search(const Layer& layer, const MergeRule& rule, const Monitor& mo
     if (layer.regions.count() <= kSmallLayer) split_and_merge(layer, strength, draft, inner);
     cut_borders(layer, adjacency, strength, draft, inner);
     move_regions(layer, adjacency, strength, draft, inner);
-    Layer segments = merged(connected_segments(layer, draft.labels), {strength}, inner);
+    Layer segments =
+        merged(contract(layer, components_of_labels(layer.graph, draft.labels)), {strength}, inner);
 
     const double objective = segments.objective(strength);
     certificate.converged = best && !(objective < (1 - kLeastProgress) * certificate.objective);

@@ -136,8 +136,8 @@ double typical_mass(const Problem& problem) {
 
 double mean_weight(const Graph& graph) {
   const std::size_t count = graph.edge_count();
-  const double total = parallel_sum(count, [&](std::size_t e) { return graph.weight(e); });
-  return count == 0 ? 0 : total / static_cast<double>(count);
+
+  return count == 0 ? 0 : total_weight(graph) / static_cast<double>(count);
 }
 
 Buffer<double> separate_minimizers(const Problem& problem) {

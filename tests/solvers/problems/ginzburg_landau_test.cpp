@@ -1,9 +1,9 @@
 #include "support/support.hpp"
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/solvers/learning/symmetric_eigen.hpp>
-#include <cloudcut/solvers/problems/cluster/eigenvectors.hpp>
 #include <cloudcut/solvers/problems/cluster/engine.hpp>
 #include <cloudcut/solvers/problems/cluster/nystrom.hpp>
+#include <cloudcut/solvers/problems/cluster/start.hpp>
 
 #include <numeric>
 
