@@ -1,18 +1,17 @@
-// The dual step under the metric K_l K_l' on each of L forests. With d the outflow that a tree's
-// own edges cause, the step projects f = d + sigma x on the outflows that the tree can carry, and
-// that projection is f less its total-variation denoising. With Sigma = 1 / sqrt(L), K' Sigma K
-// is then that much of a sum of orthogonal projections, each on the vertices of one forest. So
-// T_v = sqrt(L) / (the forests that touch v) is safe, and never shorter than the paper's 1 /
-// sqrt(L).
+// The dual step under the metric K_l K_l' on each of L forests: equations (13) to (15) of
+// Moellenhoff, Ye, Wu and Cremers. With d the outflow that a tree's own edges cause, the step
+// projects f = d + sigma x on the outflows that the tree can carry, and that projection is f less
+// its total-variation denoising. With Sigma = 1 / sqrt(L), K' Sigma K is then that much of a sum of
+// orthogonal projections, each on the vertices of one forest. So T_v = sqrt(L) / (the forests that
+// touch v) is safe, and never shorter than the paper's 1 / sqrt(L).
 
-#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/buckets.hpp>
 #include <cloudcut/graph/rooted_trees.hpp>
 #include <cloudcut/solvers/methods/pdhg/dual_step.hpp>
-#include <cloudcut/solvers/methods/tree/total_variation.hpp>
+#include <cloudcut/solvers/methods/tree/projection.hpp>
 
 #include <cmath>
 #include <mutex>
-#include <numeric>
 #include <utility>
 
 namespace cloudcut::pdhg {
@@ -54,19 +53,19 @@ class ForestStep : public DualStep {
         width_(variation.width),
         step_(1 / std::sqrt(std::max<double>(forests.count, 1))),
         capacities_(trees_.node_count()),
-        outflows_(trees_.node_count() * width_, 0.0) {
+        outflows_(trees_.node_count() * width_, 0.0),
+        nodes_(group_by_bucket(trees_.vertex, variation.vertex_count)) {
     parallel_for(trees_.node_count(), [&](std::size_t node) {
       capacities_[node] = trees_.edge[node] == kNoIndex ? 0 : variation.capacity(trees_.edge[node]);
     });
     trees_.edge = {};
     plan_tasks();
-    index_nodes(variation.vertex_count);
   }
 
   Buffer<double> primal_steps() const override {
-    Buffer<double> steps(first_node_.size() - 1);
+    Buffer<double> steps(nodes_.size());
     parallel_for(steps.size(), [&](std::size_t v) {
-      steps[v] = 1 / (step_ * std::max<Index>(first_node_[v + 1] - first_node_[v], 1));
+      steps[v] = 1 / (step_ * std::max<Index>(nodes_[v].size(), 1));
     });
     return steps;
   }
@@ -80,11 +79,11 @@ class ForestStep : public DualStep {
       }
       pool_.give_back(std::move(workspace));
     });
-    parallel_for(first_node_.size() - 1, [&](std::size_t v) {
+    parallel_for(nodes_.size(), [&](std::size_t v) {
       for (std::size_t c = 0; c < width_; ++c) {
         const double* own = outflows_.data() + c * trees_.node_count();
         double sum = 0;
-        for (Index k = first_node_[v]; k < first_node_[v + 1]; ++k) sum += own[nodes_[k]];
+        for (const Index node : nodes_[v]) sum += own[node];
         outflow[v * width_ + c] = sum;
       }
     });
@@ -106,16 +105,6 @@ class ForestStep : public DualStep {
     }
   }
 
-  void index_nodes(std::size_t vertex_count) {
-    first_node_.assign(vertex_count + 1, 0);
-    for (const Index v : trees_.vertex) ++first_node_[v];
-    std::partial_sum(first_node_.begin(), first_node_.end(), first_node_.begin());
-    nodes_.resize(trees_.node_count());
-    for (Index node = nodes_.size(); node-- > 0;) nodes_[--first_node_[trees_.vertex[node]]] = node;
-  }
-
-  // The flows are rebuilt from the leaves and clipped, so the outflows stay those of a feasible
-  // flow however the denoising rounds.
   void project(Index t, std::size_t c, std::span<const double> x, double sigma, Workspace& work) {
     const std::size_t begin = trees_.first[t];
     const std::size_t count = trees_.first[t + 1] - begin;
@@ -128,22 +117,10 @@ class ForestStep : public DualStep {
     }
 
     if (is_path_[t]) {
-      work.chain_solver.solve(work.target, capacities.subspan(1), work.denoised);
-      double inflow = 0;
-      for (std::size_t i = count; i-- > 0;) {
-        const double flow = clip(work.target[i] - work.denoised[i] + inflow, capacities[i]);
-        outflow[i] = flow - std::exchange(inflow, flow);
-      }
-      return;
+      return tree::project(work.chain_solver, work.target, capacities, work.denoised, outflow);
     }
     const std::span<const Index> parents(trees_.parent.data() + begin, count);
-    work.tree_solver.solve(work.target, parents, capacities, work.denoised);
-    std::fill(outflow.begin(), outflow.end(), 0.0);
-    for (std::size_t i = count - 1; i > 0; --i) {
-      const double flow = clip(work.target[i] - work.denoised[i] - outflow[i], capacities[i]);
-      outflow[i] += flow;
-      outflow[parents[i]] -= flow;
-    }
+    tree::project(work.tree_solver, work.target, parents, capacities, work.denoised, outflow);
   }
 
   RootedTrees trees_;
@@ -153,8 +130,7 @@ class ForestStep : public DualStep {
   Buffer<double> outflows_;    ///< of the nodes, coordinate after coordinate
   std::vector<bool> is_path_;
   std::vector<Index> first_tree_;  ///< of each batch of trees
-  Buffer<Index> first_node_;       ///< where each vertex's nodes begin in nodes_
-  Buffer<Index> nodes_;
+  Buckets nodes_;                  ///< of each vertex
   WorkspacePool pool_;
 };
 

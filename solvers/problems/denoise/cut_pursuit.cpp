@@ -7,8 +7,8 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/problems/denoise/cut_pursuit.hpp>
 #include <cloudcut/solvers/problems/denoise/gap.hpp>
+#include <cloudcut/solvers/problems/denoise/parametric_flow.hpp>
 #include <cloudcut/solvers/problems/denoise/rough_flow.hpp>
-#include <cloudcut/solvers/problems/denoise/splitter.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -60,7 +60,7 @@ class Solver {
         margin_(kGuessMargin * rough.error),
         network_(std::move(adjacency), weights, problem.strength, std::move(rough.flow),
                  Buffer<double>(problem.observed.size())),
-        pursuit_(network_, problem, options),
+        cuts_(network_, problem, options),
         vertices_(problem.observed.size()) {
     parallel_for(vertices_.size(), [&](std::size_t i) {
       const auto v = static_cast<Index>(i);
@@ -76,7 +76,7 @@ class Solver {
     settle_guessed_parts();
 
     // After a repair, only the edges of what it moved can be wrong.
-    std::vector<Edge> wrong = joins(runs_uphill);
+    Buffer<Edge> wrong = joins(runs_uphill);
     for (int repairs = 0; !wrong.empty() && iterations() < options_.max_iterations; ++repairs) {
       if (options_.monitor.wants_curves()) report(iterations(), values());
       if (repairs == kMostRepairs) {
@@ -87,9 +87,9 @@ class Solver {
     }
   }
 
-  std::span<double> values() { return pursuit_.levels(); }
-  std::span<const Index> leaders() const { return pursuit_.leaders(); }
-  std::size_t iterations() const { return pursuit_.iterations(); }
+  std::span<double> values() { return cuts_.levels(); }
+  std::span<const Index> leaders() const { return cuts_.leaders(); }
+  std::size_t iterations() const { return cuts_.iterations(); }
 
   Certificate certify(const DenoiseProblem& problem, std::span<const double> values) const {
     return cloudcut::certify(network_.adjacency(), weights_, problem, values, network_.flow());
@@ -135,7 +135,7 @@ class Solver {
 
   void settle_guessed_parts() {
     std::vector<std::span<Index>> parts = guess_parts();
-    pursuit_.settle(parts);
+    cuts_.settle(parts);
     parallel_for(parts.size(), [&](std::size_t i) {
       if (std::ranges::any_of(parts[i], [&](Index v) { return problem_.mass(v) > 0; })) return;
       for (const Index v : parts[i]) values()[v] = NAN;
@@ -146,27 +146,18 @@ class Solver {
   /// where both the flow and the fall in level are from u to v. If `at` is not empty, only the
   /// edges at those vertices count, and some may come twice.
   template <class Test>
-  std::vector<Edge> joins(const Test& test, std::span<const Index> at = {}) {
+  Buffer<Edge> joins(const Test& test, std::span<const Index> at = {}) {
     const bool everywhere = at.empty();
-    const auto scan = [&](std::size_t begin, std::size_t end) {
-      std::vector<Edge> found;
-      for (std::size_t i = begin; i < end; ++i) {
-        const Index u = everywhere ? static_cast<Index>(i) : at[i];
-        const double tie = kTie * (std::abs(values()[u]) + spread_);
-        for (const auto [v, id] : network_.closed_arcs(u)) {
-          const bool passes = test(network_.flow_along(id), values()[u] - values()[v], tie);
-          const Edge ends{leaders()[u], leaders()[v]};
-          if (passes & (everywhere ? ends.u < ends.v : ends.u != ends.v)) found.push_back(ends);
-        }
+    const auto scan = [&](std::size_t i, std::vector<Edge>& found) {
+      const Index u = everywhere ? static_cast<Index>(i) : at[i];
+      const double tie = kTie * (std::abs(values()[u]) + spread_);
+      for (const auto [v, id] : network_.closed_arcs(u)) {
+        const bool passes = test(network_.flow_along(id), values()[u] - values()[v], tie);
+        const Edge ends{leaders()[u], leaders()[v]};
+        if (passes & (everywhere ? ends.u < ends.v : ends.u != ends.v)) found.push_back(ends);
       }
-      return found;
     };
-    std::vector<Edge> all;
-    for (const std::vector<Edge>& found :
-         parallel_map_blocks(everywhere ? vertices_.size() : at.size(), scan)) {
-      all.insert(all.end(), found.begin(), found.end());
-    }
-    return all;
+    return parallel_collect<Edge>(everywhere ? vertices_.size() : at.size(), scan);
   }
 
   /// Returns the vertices of the components that it merged.
@@ -178,26 +169,17 @@ class Solver {
     for (const auto [a, b] : pairs) group[a] = group[b] = sets.find(a);
     const auto group_of = [&](std::size_t v) { return group[leaders()[v]]; };
 
-    const auto list = [&](std::size_t begin, std::size_t end) {
-      std::vector<Index> found;
-      for (auto v = static_cast<Index>(begin); v < end; ++v) {
-        if (group_of(v) != kNoIndex) found.push_back(v);
-      }
-      return found;
-    };
-    Buffer<Index> merged;
-    for (const std::vector<Index>& found : parallel_map_blocks(vertices_.size(), list)) {
-      merged.insert(merged.end(), found.begin(), found.end());
-    }
+    Buffer<Index> merged =
+        parallel_select(vertices_.size(), [&](std::size_t v) { return group_of(v) != kNoIndex; });
     parallel_for(merged.size(), [&](std::size_t i) {
       const Index v = merged[i];
       network_.reopen(v);
-      if (v != group_of(v)) pursuit_.move(v, values()[group_of(v)]);
+      if (v != group_of(v)) cuts_.move(v, values()[group_of(v)]);
     });
     std::vector<std::span<Index>> parts = network_.split(merged, [&](Index v, const Arc& arc) {
       return group_of(v) == group_of(arc.head) && network_.capacity(arc.id) > 0;
     });
-    pursuit_.settle(parts);
+    cuts_.settle(parts);
     return merged;
   }
 
@@ -207,7 +189,7 @@ class Solver {
   double spread_;
   double margin_;
   Network network_;
-  Pursuit pursuit_;
+  ParametricMaxFlow cuts_;
   Buffer<Index> vertices_;
 };
 

@@ -1,7 +1,8 @@
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/methods/simplex.hpp>
-#include <cloudcut/solvers/methods/strength.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/smooth/problem.hpp>
 
 #include <fmt/core.h>
@@ -58,8 +59,7 @@ double least_priced_kl(const Problem& problem, std::span<const double> y, const 
       slope += x[k] > 0 ? shifted * inverse : 0;
     }
     if (surplus < 1e-8 || round == 50) {
-      return loss_at(problem, y, x) + multiplier * surplus +
-             std::inner_product(prices, prices + y.size(), x, 0.0);
+      return loss_at(problem, y, x) + multiplier * surplus + dot(prices, x, y.size());
     }
     multiplier += surplus / slope;
   }
@@ -136,8 +136,8 @@ double typical_mass(const Problem& problem) {
 
 double mean_weight(const Graph& graph) {
   const std::size_t count = graph.edge_count();
-  const double total = parallel_sum(count, [&](std::size_t e) { return graph.weight(e); });
-  return count == 0 ? 0 : total / static_cast<double>(count);
+
+  return count == 0 ? 0 : total_weight(graph) / static_cast<double>(count);
 }
 
 Buffer<double> separate_minimizers(const Problem& problem) {
