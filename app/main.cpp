@@ -1,7 +1,14 @@
-#include "commands.hpp"
+#include "command_line.hpp"
+#include "console.hpp"
+#include "info.hpp"
+#include "reference.hpp"
 #include "signals.hpp"
 #include "text.hpp"
 #include <cloudcut/io/platform/output_file.hpp>
+#include <cloudcut/stages/registry.hpp>
+
+#include <fmt/core.h>
+#include <tbb/global_control.h>
 
 #include <cstdlib>
 #include <exception>
@@ -13,7 +20,75 @@ constexpr int kDone = 0;
 constexpr int kStopped = 1;
 constexpr int kWrongCommand = 2;
 
-int report(std::string_view message, int status) {
+struct WarningPrinter final : Observer {
+  void on_warning(std::string_view message) override {
+    print_message(fmt::format("warning: {}\n", printable(message)));
+  }
+};
+
+struct FrameKeeper final : Console {
+  using Console::Console;
+
+  void on_finish(const Node& /*node*/, const StageRecord& /*record*/, const Frame& made) override {
+    frame = made;
+  }
+
+  Frame frame;
+};
+
+Dag dag_of(const Request& request) {
+  if (!request.shortcut.stages.empty()) return build_dag(request.shortcut, all_stages());
+  WarningPrinter printer;
+  return build_dag(load_config(request.subject, request.assignments, Monitor(printer)),
+                   all_stages());
+}
+
+void run_with(Dag dag, const Request& request, RunObserver& observer) {
+  // The command owns the process, so it may also ask for more threads than there are cores.
+  std::optional<tbb::global_control> limit;
+  if (const int threads = request.options.threads; threads > 0) {
+    limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  launch(std::move(dag), request.options, observer).result.throw_if_failed();
+}
+
+void run(const Request& request) {
+  const Dag dag = dag_of(request);
+  Console console(dag, request.quiet);
+  run_with(dag, request, console);
+}
+
+void validate(const Request& request) {
+  const Plan plan = plan_launch(dag_of(request), {});
+  print_result(fmt::format(
+      "{} is valid: {}{}\n", printable(request.subject), counted(plan.dag().nodes.size(), "stage"),
+      plan.file_of(0).empty() ? "" : ", run on " + counted(plan.run_count(), "file")));
+}
+
+void info(const Request& request) {
+  const Dag dag = dag_of(request);
+  FrameKeeper keeper(dag, true);
+  run_with(dag, request, keeper);
+  print_result(request.json ? info_json(keeper.frame) : info_text(keeper.frame));
+}
+
+void stages(const Request& request) {
+  if (request.schema) return print_result(pipeline_schema(all_stages()));
+  std::span<const Stage> shown = all_stages();
+  if (!request.subject.empty()) shown = {&find_stage(shown, request.subject), 1};
+  print_result(request.markdown ? reference_markdown(shown) : reference_text(shown));
+}
+
+void carry_out(const Request& request) {
+  if (request.command == "print") return print_result(request.subject);
+  if (request.command == "stages") return stages(request);
+  if (request.command == "validate") return validate(request);
+  if (request.command == "info") return info(request);
+  if (request.print_config) return print_result(to_yaml(dag_of(request)));
+  run(request);
+}
+
+int report_error(std::string_view message, int status) {
   print_message("error: " + printable(message) + '\n');
   return status;
 }
@@ -23,12 +98,12 @@ int report_exception() {
   try {
     throw;
   } catch (const ConfigError& error) {
-    return report(error.what(), kWrongCommand);
+    return report_error(error.what(), kWrongCommand);
   } catch (const std::bad_alloc&) {
     print_message("error: out of memory\n");
     return kStopped;
   } catch (const std::exception& error) {
-    return report(error.what(), kStopped);
+    return report_error(error.what(), kStopped);
   }
 }
 

@@ -23,4 +23,8 @@ std::string reference_text(std::span<const Stage> stages);
 /// The page docs/stages.md.
 std::string reference_markdown(std::span<const Stage> stages);
 
+/// A JSON Schema (draft 7, which editors know best) of pipeline files. It checks each stage on its
+/// own; how stages connect, and what a var holds, is left to `cloudcut validate`.
+std::string pipeline_schema(std::span<const Stage> stages);
+
 }  // namespace cloudcut::app

@@ -1,5 +1,3 @@
-#include "schema.hpp"
-
 #include "reference.hpp"
 #include <cloudcut/pipeline/config/dag.hpp>
 

@@ -34,11 +34,14 @@ set(public_headers
     solvers/methods/submodular/solve.hpp
     solvers/methods/submodular/sum.hpp
     solvers/methods/tree/total_variation.hpp
+    solvers/problems/cluster/ginzburg_landau.hpp
     solvers/problems/cluster/multiclass.hpp
     solvers/problems/denoise/auto_strength.hpp
     solvers/problems/denoise/cut_pursuit.hpp
     solvers/problems/denoise/pdhg.hpp
-    solvers/problems/denoise/problem.hpp)
+    solvers/problems/denoise/problem.hpp
+    solvers/problems/segment/segment.hpp
+    solvers/problems/smooth/solve.hpp)
 
 # cloudcut_forward(PATH HEADER)
 #
@@ -50,6 +53,9 @@ function(cloudcut_forward path header)
 endfunction()
 
 cloudcut_forward(cloudcut.hpp api/cloudcut.hpp)
+cloudcut_forward(solvers/smooth.hpp solvers/problems/smooth/solve.hpp)
+cloudcut_forward(solvers/segment.hpp solvers/problems/segment/segment.hpp)
+cloudcut_forward(solvers/cluster.hpp solvers/problems/cluster/ginzburg_landau.hpp)
 cloudcut_forward(solvers/auto_strength.hpp solvers/problems/denoise/auto_strength.hpp)
 cloudcut_forward(solvers/cut_pursuit/denoise.hpp solvers/problems/denoise/cut_pursuit.hpp)
 cloudcut_forward(solvers/denoise_problem.hpp solvers/problems/denoise/problem.hpp)

@@ -1,4 +1,2 @@
 cloudcut_module(datasets USES core)
-
-include(optimization)
-cloudcut_optimize(cloudcut_datasets -O1)
+cloudcut_unit(cloudcut_datasets all -O2 *.cpp)

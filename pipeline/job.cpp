@@ -1,6 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/pipeline/job.hpp>
-#include <cloudcut/pipeline/run/batch.hpp>
+#include <cloudcut/pipeline/run/work.hpp>
 #include <cloudcut/pipeline/tiles/survey.hpp>
 
 namespace cloudcut {

@@ -1,7 +1,7 @@
 cloudcut_module(report USES core graph io pipeline solvers)
 cloudcut_unit(cloudcut_report loops -O2 *.cpp)
 cloudcut_unit(cloudcut_report cold "${lightly}"
-              chart.cpp charts.cpp html.cpp log.cpp page.cpp pipeline.cpp recorder.cpp)
+              chart.cpp charts.cpp html.cpp page.cpp pipeline.cpp recorder.cpp)
 
 # The page's style and script are compiled in, so that the program needs no files beside it.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page.css page.js)

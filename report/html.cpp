@@ -1,4 +1,4 @@
-#include <cloudcut/io/utf8.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/report/html.hpp>
 
 #include <fmt/core.h>

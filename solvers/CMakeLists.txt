@@ -1,12 +1,11 @@
 find_package(Eigen3 REQUIRED NO_MODULE)
 
-cloudcut_module(solvers WHOLE USES core graph LINKS Eigen3::Eigen TBB::tbb)
+cloudcut_module(solvers USES core graph LINKS Eigen3::Eigen TBB::tbb)
 
 # Three units, which can compile side by side: the problems, all that includes Eigen, and the rest.
-file(GLOB_RECURSE problems CONFIGURE_DEPENDS problems/*.cpp)
-set_source_files_properties(${problems} PROPERTIES UNITY_GROUP problems)
-set_source_files_properties(geometry/shape.cpp learning/symmetric_eigen.cpp
-                            PROPERTIES UNITY_GROUP eigen)
+cloudcut_unit(cloudcut_solvers methods "" *.cpp)
+cloudcut_unit(cloudcut_solvers problems "" problems/*.cpp)
+cloudcut_unit(cloudcut_solvers eigen "" geometry/shape.cpp learning/symmetric_eigen.cpp)
 
 include(cuda)
 cloudcut_add_cuda(cloudcut_solvers problems/cluster/thrust_engine.cu)

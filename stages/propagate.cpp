@@ -1,5 +1,4 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/graph/nearest.hpp>
 #include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/stages/common/columns.hpp>

@@ -1,7 +1,6 @@
 #include <cloudcut/pipeline/config/paths.hpp>
-#include <cloudcut/pipeline/run/batch.hpp>
-#include <cloudcut/pipeline/run/executor.hpp>
 #include <cloudcut/pipeline/run/receipt.hpp>
+#include <cloudcut/pipeline/run/work.hpp>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,4 +1,3 @@
-#include <cloudcut/pipeline/run/executor.hpp>
 #include <cloudcut/pipeline/run/work.hpp>
 
 #include <fmt/core.h>

@@ -1,4 +1,4 @@
-// The two shapes of a run behind Job and run_plan: a batch of passes, and a survey in tiles.
+// The shapes of a run behind Job and run_plan: one pass, a batch of passes, and a survey in tiles.
 
 #pragma once
 
@@ -54,5 +54,20 @@ class Stopwatch {
   using Clock = std::chrono::steady_clock;
   Clock::time_point start_ = Clock::now();
 };
+
+/// The work that takes a file's pass through tiles, or null if it can run in memory.
+using InTiles = std::unique_ptr<Work> (*)(const Dag& pass, const RunOptions& options,
+                                          const Budget& budget, const std::string& file);
+
+/// One phase, with a unit for each run of the plan, which must outlive it. A plan that is no batch
+/// is a batch of one whose failure is that of the whole.
+std::unique_ptr<Work> batch_of(const Plan& plan, const RunOptions& options, const Budget& budget,
+                               bool is_spread, InTiles in_tiles);
+
+/// One pass in memory. Runs the nodes of one run of a plan, which is for `file` in a batch.
+/// Independent branches run side by side, and a frame is freed after its last reader. The first
+/// error cancels the other stages, and is thrown once they have stopped. The records are in the
+/// order of the nodes.
+std::vector<StageRecord> execute(std::vector<Node> nodes, std::string file, RunObserver& observer);
 
 }  // namespace cloudcut

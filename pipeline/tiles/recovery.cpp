@@ -1,4 +1,3 @@
-#include <cloudcut/pipeline/tiles/recovery.hpp>
 #include <cloudcut/pipeline/tiles/table.hpp>
 
 #include <sys/sysinfo.h>

@@ -1,6 +1,5 @@
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/tiles/schedule.hpp>
-#include <cloudcut/pipeline/tiles/spill.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
 #include <fmt/core.h>

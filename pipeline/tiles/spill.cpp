@@ -1,7 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/io/naming_file.hpp>
-#include <cloudcut/pipeline/tiles/spill.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
 #include <fmt/core.h>

@@ -2,9 +2,9 @@
 #include <cloudcut/pipeline/tiles/merging.hpp>
 #include <cloudcut/pipeline/tiles/outputs.hpp>
 #include <cloudcut/pipeline/tiles/phase.hpp>
-#include <cloudcut/pipeline/tiles/recovery.hpp>
 #include <cloudcut/pipeline/tiles/schedule.hpp>
 #include <cloudcut/pipeline/tiles/survey.hpp>
+#include <cloudcut/pipeline/tiles/table.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
 #include <fmt/core.h>

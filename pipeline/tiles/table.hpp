@@ -16,7 +16,7 @@ class ScratchError : public DataError {
 };
 
 /// Appears whole on commit(). Unlike an OutputFile it does not wait for the disk, which most
-/// scratch files never need to reach. recovery.hpp deals with what a power cut then leaves.
+/// scratch files never need to reach. has_survived deals with what a power cut then leaves.
 class ScratchFile {
  public:
   explicit ScratchFile(std::string path);
@@ -138,5 +138,9 @@ Frame slice(const Frame& frame, Rows range);
 
 /// The frame with the columns, types and dictionaries of `pattern`, a row that has them all.
 Frame conformed(Frame frame, const Frame& pattern);
+
+/// Whether a run can go on from a folder of scratch files. A killed process harms none that it had
+/// finished. A power cut may, so those from before this machine started are read and checked.
+bool has_survived(const std::string& folder);
 
 }  // namespace cloudcut::tiles

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <cloudcut/pipeline/tiles/streaming.hpp>
 #include <cloudcut/pipeline/tiles/view.hpp>
 
 namespace cloudcut::tiles {
@@ -92,5 +93,9 @@ void index_shuffle(const Scratch& scratch, std::size_t node, const std::string& 
                    std::size_t units);
 /// Returns the number of rows.
 std::size_t index_rows(const Scratch& scratch, std::size_t node);
+
+/// The steps of a source, which take its files, with their rows in any order, to tiles. Each file
+/// is decoded once, a range at a time.
+std::vector<Step> spill_steps();
 
 }  // namespace cloudcut::tiles

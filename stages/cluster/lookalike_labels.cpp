@@ -1,5 +1,5 @@
-#include <cloudcut/io/utf8.hpp>
-#include <cloudcut/stages/cluster/lookalike_labels.hpp>
+#include <cloudcut/io/common/strings.hpp>
+#include <cloudcut/stages/cluster/methods.hpp>
 
 #include <fmt/core.h>
 

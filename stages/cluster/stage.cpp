@@ -1,5 +1,4 @@
 #include <cloudcut/solvers/problems/cluster/ginzburg_landau.hpp>
-#include <cloudcut/stages/cluster/lookalike_labels.hpp>
 #include <cloudcut/stages/cluster/methods.hpp>
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/pdhg_options.hpp>

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/pipeline/config/stage.hpp>
-#include <cloudcut/solvers/problems/inverse/penalty.hpp>
+#include <cloudcut/solvers/problems/inverse/problem.hpp>
 
 namespace cloudcut {
 

@@ -1,4 +1,3 @@
-#include <cloudcut/solvers/methods/submodular/members.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
 #include <cloudcut/stages/common/regions.hpp>
 

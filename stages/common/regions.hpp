@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/pipeline/config/stage.hpp>
-#include <cloudcut/solvers/methods/submodular/graph_problems.hpp>
+#include <cloudcut/solvers/problems/denoise/reflections.hpp>
 
 namespace cloudcut {
 

@@ -5,7 +5,7 @@
 
 #include <cloudcut/core/moments.hpp>
 #include <cloudcut/solvers/problems/denoise/problem.hpp>
-#include <cloudcut/solvers/problems/inverse/penalty.hpp>
+#include <cloudcut/solvers/problems/inverse/problem.hpp>
 #include <cloudcut/stages/common/where.hpp>
 #include <cloudcut/stages/denoise/options.hpp>
 

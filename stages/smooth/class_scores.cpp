@@ -1,5 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/solvers/problems/smooth/problem.hpp>
+#include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
 #include <cloudcut/stages/smooth/class_scores.hpp>
 

@@ -2,7 +2,7 @@
 
 #include <cloudcut/core/expression/expression.hpp>
 #include <cloudcut/pipeline/config/settings.hpp>
-#include <cloudcut/solvers/problems/smooth/problem.hpp>
+#include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/stages/smooth/class_scores.hpp>
 
 #include <optional>

@@ -1,5 +1,5 @@
 #include <cloudcut/core/names.hpp>
-#include <cloudcut/solvers/problems/smooth/problem.hpp>
+#include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/where.hpp>
 #include <cloudcut/stages/smooth/labels.hpp>

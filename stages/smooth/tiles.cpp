@@ -1,5 +1,5 @@
 #include <cloudcut/core/concatenate.hpp>
-#include <cloudcut/solvers/problems/smooth/problem.hpp>
+#include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 #include <cloudcut/stages/smooth/labels.hpp>

@@ -11,7 +11,7 @@
 #include <cloudcut/solvers/methods/cut_pursuit/method.hpp>
 #include <cloudcut/solvers/problems/smooth/pdhg.hpp>
 #include <cloudcut/solvers/problems/smooth/pfdr.hpp>
-#include <cloudcut/solvers/problems/smooth/solve.hpp>
+#include <cloudcut/solvers/problems/smooth/problem.hpp>
 
 #include <algorithm>
 

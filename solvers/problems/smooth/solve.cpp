@@ -2,7 +2,7 @@
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/problems/smooth/pdhg.hpp>
 #include <cloudcut/solvers/problems/smooth/pfdr.hpp>
-#include <cloudcut/solvers/problems/smooth/solve.hpp>
+#include <cloudcut/solvers/problems/smooth/problem.hpp>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/solvers/problems/smooth/solve.hpp>
+#include <cloudcut/solvers/problems/smooth/problem.hpp>
 #include <cloudcut/solvers/problems/smooth/strength.hpp>
 
 #include <array>

@@ -1,7 +1,7 @@
 #include "support/support.hpp"
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/graph/grid.hpp>
-#include <cloudcut/solvers/problems/smooth/solve.hpp>
+#include <cloudcut/solvers/problems/smooth/problem.hpp>
 #include <cloudcut/solvers/problems/smooth/strength.hpp>
 
 #include <algorithm>
