@@ -1,8 +1,11 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/semantics.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <limits>
 #include <optional>
@@ -129,24 +132,24 @@ std::shared_ptr<const Faces> join_faces(std::span<const Frame> frames) {
   return joined->size() == 0 ? nullptr : joined;
 }
 
-Metadata join_metadata(std::span<const Frame> frames, const Monitor& monitor) {
+Metadata join_metadata(std::span<const Frame> frames) {
   Metadata metadata = frames[0].metadata();
   metadata.shape.clear();
   metadata.faces = join_faces(frames);
-  std::size_t located = 0;
-  for (std::size_t i = 1; i < frames.size(); ++i) {
-    const std::string& crs = frames[i].metadata().crs;
-    if (metadata.crs.empty()) {
-      metadata.crs = crs;
-      located = i;
-    } else if (!crs.empty() && crs != metadata.crs) {
-      monitor.warn(fmt::format(
-          "{} and {} have different coordinate systems; the first is kept and no point is moved",
-          source_name(frames, located), source_name(frames, i)));
-      break;
-    }
+  for (const Frame& frame : frames.subspan(1)) {
+    if (metadata.crs.empty()) metadata.crs = frame.metadata().crs;
+    if (!frame.metadata().semantics) continue;
+    Semantics both = metadata.semantics ? *metadata.semantics : semantics_of(frame);
+    both.add(semantics_of(frame));
+    metadata.semantics = std::make_shared<const Semantics>(std::move(both));
   }
   return metadata;
+}
+
+Frame frame_with(const Column& column) {
+  Frame frame(column.rows());
+  frame.add("result", column);
+  return frame;
 }
 
 }  // namespace
@@ -160,7 +163,7 @@ Frame concatenate(std::vector<Frame> frames, const Monitor& monitor) {
   std::erase_if(frames, [](const Frame& frame) { return frame.rows() == 0; });
 
   Frame joined(rows);
-  joined.metadata() = join_metadata(frames, monitor);
+  joined.metadata() = join_metadata(frames);
   const bool missing_is_zero = std::ranges::all_of(
       frames, [](const Frame& frame) { return frame.metadata().header != nullptr; });
   for (const Frame& leader : frames) {
@@ -176,6 +179,31 @@ Frame concatenate(std::vector<Frame> frames, const Monitor& monitor) {
     }
   }
   return joined;
+}
+
+Column blend(const Column& chosen, std::span<const Index> places, const Column& others) {
+  Buffer<Index> sources(places.size());
+  parallel_for(places.size(), [&](std::size_t row) {
+    sources[row] = places[row] != kNoIndex ? places[row] : chosen.rows() + row;
+  });
+  // Joining the two gives them one type, and for text one dictionary.
+  return concatenate({frame_with(chosen), frame_with(others)}).columns()[0].column.take(sources);
+}
+
+Column blend_with_unknown(const Column& chosen, std::span<const Index> places) {
+  const std::size_t size = places.size() * chosen.width();
+  const Type type = chosen.type();
+  if (type == Type::text) {
+    return blend(chosen, places, Column::text(Buffer<std::int32_t>(size, -1), {}));
+  }
+  // Unsigned integers cannot say -1.
+  const Type wide = is_signed(type) ? type : size_of(type) < 4 ? Type::int32 : Type::int64;
+  const Column unknown(Buffer<double>(size, is_floating(type) ? NAN : -1), chosen.width());
+  return blend(chosen.as(wide), places, unknown.as(wide));
+}
+
+bool can_blend(const Column& a, const Column& b) {
+  return a.width() == b.width() && (a.type() == Type::text) == (b.type() == Type::text);
 }
 
 }  // namespace cloudcut

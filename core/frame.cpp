@@ -2,6 +2,7 @@
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/semantics.hpp>
 
 #include <fmt/core.h>
 
@@ -78,7 +79,8 @@ void Frame::assign(std::string_view name, const Column& column) {
                     fmt::format("it has {} values a row and the result has {}; name a new column",
                                 existing->width(), column.width()));
   }
-  set(name, converted(name, column, existing->type()));
+  const Column result = converted(name, column, existing->type());
+  set(name, semantics_of(*this).find_no_data(name) ? with_gaps_of(*existing, result) : result);
 }
 
 void Frame::remove(std::string_view name) {

@@ -38,7 +38,8 @@ class Frame {
   void add(std::string name, Column column);
   /// Replaces the column of that name in its place, whatever its type, or appends one.
   void set(std::string_view name, Column column);
-  /// Writes a stage's result: as set(), but an existing column keeps its type (see Column::as).
+  /// Writes a stage's result: as set(), but an existing column keeps its type (see Column::as),
+  /// and the rows that its file marks as having no data.
   void assign(std::string_view name, const Column& column);
   void remove(std::string_view name);
 

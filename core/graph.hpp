@@ -3,6 +3,7 @@
 #include <cloudcut/core/buffer.hpp>
 #include <cloudcut/core/index.hpp>
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -14,6 +15,8 @@ struct Edge {
   bool operator==(const Edge&) const = default;
 };
 
+struct Participants;
+
 /// What the builder of a graph knows beyond its edges. Every part may be empty.
 struct GraphLayout {
   /// All vertices, listed so that neighbours lie close together. Solvers work in this order.
@@ -22,6 +25,8 @@ struct GraphLayout {
   std::vector<std::size_t> shape{};
   /// Rows that could not be placed, ascending. They have no edges and count in no statistic.
   std::vector<Index> outside{};
+  /// If the graph was built on some rows of a survey: which. The others are among `outside`.
+  std::shared_ptr<const Participants> participants{};
 };
 
 /// An undirected graph with non-negative weights, each edge listed once. Vertex i is row i.

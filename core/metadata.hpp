@@ -24,6 +24,8 @@ struct FormatHeader {
   virtual ~FormatHeader() = default;
 };
 
+struct Semantics;
+
 /// What a frame knows about its source. Every part may be empty.
 struct Metadata {
   std::string path;
@@ -37,6 +39,8 @@ struct Metadata {
   /// Of a flow network: its maximum flow is this plus the value of the minimum cut of its `cost`
   /// column on its graph, at strength 1.
   std::optional<double> flow_offset;
+  /// What `read` found the fields to mean: units, markers of no data, points that take no part.
+  std::shared_ptr<const Semantics> semantics{};
 };
 
 }  // namespace cloudcut

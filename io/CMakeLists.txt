@@ -11,7 +11,7 @@ cloudcut_unit(cloudcut_io loops "" *.cpp)
 cloudcut_unit(cloudcut_io laz "" laz/*.cpp)
 # Headers, names, plans and the calls of other libraries.
 cloudcut_unit(cloudcut_io cold "${lightly}"
-              formats.cpp sparse_matrix.cpp platform/*.cpp raw/*.cpp
+              formats.cpp sparse_matrix.cpp crs/*.cpp platform/*.cpp raw/*.cpp
               common/gzip.cpp common/selection.cpp
               cloud/conventions.cpp cloud/header.cpp cloud/pcd.cpp cloud/ply.cpp cloud/ply_header.cpp
               image/jpeg.cpp image/picture.cpp image/png.cpp

@@ -1,4 +1,5 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/formats.hpp>
@@ -125,7 +126,11 @@ Frame read_frame(const std::string& path, const ReadOptions& options) {
 void write_frame(const Frame& frame, const std::string& path, const WriteOptions& options) {
   const Format& format = format_to_write(path, options.format);
   OutputFile file(path);
-  naming_file(path, [&] { format.write(frame, file, options); });
+  naming_file(path, [&] {
+    Frame stored = frame;
+    restore_markers(stored);
+    format.write(stored, file, options);
+  });
   options.monitor.check();
   file.commit();
 }

@@ -26,6 +26,8 @@ struct ReadOptions {
   std::string format{};
   Monitor monitor{};
   TableOptions table{};
+  /// Whether to keep the rest of a file that has lost points.
+  bool salvage = false;
 };
 
 enum class Storage { binary, ascii, binary_big_endian, binary_compressed };

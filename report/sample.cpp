@@ -1,5 +1,6 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/participants.hpp>
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/report/sample.hpp>
 
@@ -76,10 +77,12 @@ void Sample::add(const Frame& frame, std::span<const LayerReader> readers) {
   std::vector<Column> columns;
   columns.reserve(place_columns_.size());
   for (const std::string& name : place_columns_) columns.push_back(frame.at(name));
+  if (space_ == Space::cloud) columns = {positions_of(frame, place_columns_)};
+  const Buffer<std::uint8_t> left_out = left_out_of(frame);
   Random random(total_);
   for (std::size_t row = 0; row < frame.rows(); ++row) {
     const double key = random.uniform();
-    if (key >= share) continue;
+    if (key >= share || (!left_out.empty() && left_out[row] != 0)) continue;
     keep(row, key, readers);
     for (const Column& column : columns) {
       for (std::size_t i = 0; i < column.width(); ++i) {

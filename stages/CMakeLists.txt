@@ -6,7 +6,7 @@ cloudcut_unit(cloudcut_stages cold "${lightly}"
               common/columns.cpp common/generated_path.cpp common/pdhg_options.cpp
               common/solver_keys.cpp denoise/options.cpp denoise/stage.cpp drop.cpp
               features/stage.cpp generate.cpp inverse/stage.cpp knn/stage.cpp mesh.cpp pca.cpp
-              read.cpp read_graph.cpp render.cpp segment/stage.cpp smooth/stage.cpp write/stage.cpp
+              read/*.cpp read_graph.cpp render.cpp segment/stage.cpp smooth/stage.cpp write/stage.cpp
               write_graph.cpp)
 
 # The stage NAME is NAME.cpp or NAME/stage.cpp, which defines `Stage NAME_stage::declare()`.

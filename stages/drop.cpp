@@ -22,6 +22,7 @@ Stage declare() {
                    .help = "The columns to remove.",
                    .required = true}},
       .tiling = Tiling::rows,
+      .sees_every_row = true,
       .run = run,
   };
 }

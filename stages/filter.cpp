@@ -53,6 +53,7 @@ Stage declare() {
                    .kind = Kind::text,
                    .help = "The condition, such as `classification in [2, 11] and z < 120`.",
                    .required = true}},
+      .sees_every_row = true,
       .check = check_where,
       .run = run,
       .streaming = &kStreaming,

@@ -112,6 +112,7 @@ Stage declare() {
           },
       .graph = GraphUse::makes,
       .graph_plan = graph_plan,
+      .sees_every_row = true,
       .check = check,
       .run = run,
   };

@@ -1,4 +1,6 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/semantics.hpp>
+#include <cloudcut/io/crs/crs.hpp>
 #include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 
@@ -47,6 +49,11 @@ Frame side_by_side(std::span<const Frame> frames, const Monitor& monitor) {
                                  name, number, free));
       }
       joined.add(free, column);
+      if (const NoData* markers = semantics_of(other).find_no_data(name)) {
+        Semantics semantics = semantics_of(joined);
+        semantics.no_data.emplace_back(*markers).column = free;
+        set_semantics(joined, std::move(semantics));
+      }
     }
   }
   return joined;
@@ -59,7 +66,12 @@ Frame run(StageContext& context) {
     return side_by_side(context.inputs, context.monitor);
   }
   las::GpsTimeCheck times(context.monitor);
-  for (const Frame& input : context.inputs) times.add(input, input.metadata().path);
+  crs::Agreement systems(context.monitor);
+  for (const Frame& input : context.inputs) {
+    const Metadata& metadata = input.metadata();
+    times.add(input, metadata.path);
+    if (input.rows() > 0) systems.add(metadata.crs, metadata.path);
+  }
   return concatenate(std::move(context.inputs), context.monitor);
 }
 
@@ -83,6 +95,7 @@ Stage declare() {
                    .words = {"rows", "columns"}}},
       .inputs = Inputs::many,
       .graph_plan = graph_plan,
+      .sees_every_row = true,
       .run = run,
   };
 }

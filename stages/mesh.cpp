@@ -21,6 +21,7 @@ Stage declare() {
       .type = "mesh",
       .help = "Links the vertices of a mesh along the sides of its faces. Every weight is 1.",
       .graph = GraphUse::makes,
+      .sees_every_row = true,
       .run = run,
   };
 }

@@ -77,6 +77,7 @@ Stage declare() {
                    "The columns to compare. By default red, green and blue, or else intensity."},
           },
       .graph = GraphUse::makes,
+      .sees_every_row = true,
       .check = check,
       .run = run,
   };

@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/stages/common/columns.hpp>
@@ -15,8 +16,11 @@ namespace {
 
 Buffer<Index> nearest_sources(const Frame& frame, const Frame& source, StageContext& context) {
   const std::vector<std::string> position = position_names(context.settings, frame);
-  const Column queries = frame.numbers(position);
-  const Column points = source.numbers(position);
+  const Column queries = positions_of(frame, position);
+  // The second input may have been read apart, but must be measured as the first is.
+  Frame alike = source;
+  alike.metadata().semantics = frame.metadata().semantics;
+  const Column points = positions_of(alike, position);
   if (points.width() != queries.width()) {
     throw DataError(fmt::format("the inputs have {} and {} coordinates a row", queries.width(),
                                 points.width()));

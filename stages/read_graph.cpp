@@ -27,6 +27,7 @@ Stage declare() {
                            "`weights`, an `.npy` of edges, or a Matrix Market `.mtx`.",
                    .required = true}},
       .graph = GraphUse::makes,
+      .sees_every_row = true,
       .check = check,
       .run = run,
   };

@@ -1,3 +1,4 @@
+#include <cloudcut/pipeline/config/participation.hpp>
 #include <cloudcut/stages/common/feature_columns.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 
@@ -16,7 +17,7 @@ void measure_features(Unit& unit) {
   View input = unit.input();
   const std::vector<std::string> names = unit.settings.texts("columns");
   const Region tile = input.load(input.cells_of(unit.index), names);
-  if (!tile.slots.empty()) note_moments(unit, tile.frame.numbers(names));
+  if (!tile.slots.empty()) note_moments(unit, tile.frame, names);
 }
 
 void standardize(Unit& unit) {
@@ -24,16 +25,20 @@ void standardize(Unit& unit) {
   const Region tile = input.load(input.cells_of(unit.index));
   if (tile.slots.empty()) return unit.store(input, Frame(), {});
   const std::vector<Moments> moments = moments_in(unit.notes_of("adding"));
-  const Column features = tile.frame.numbers(unit.settings.texts("columns"));
-  Buffer<double> values(features.values<double>().begin(), features.values<double>().end());
-  for (std::size_t c = 0; c < moments.size(); ++c) {
-    const double deviation = moments[c].unit();
-    for (std::size_t i = c; i < values.size(); i += moments.size()) {
-      values[i] = (values[i] - moments[c].mean) / deviation;
+  const auto scale = [&](StageContext& context) {
+    const Column features = context.input().numbers(unit.settings.texts("columns"));
+    Buffer<double> values(features.values<double>().begin(), features.values<double>().end());
+    for (std::size_t c = 0; c < moments.size(); ++c) {
+      const double deviation = moments[c].unit();
+      for (std::size_t i = c; i < values.size(); i += moments.size()) {
+        values[i] = (values[i] - moments[c].mean) / deviation;
+      }
     }
-  }
-  Frame result = tile.frame;
-  result.set(unit.settings.text("output"), Column(std::move(values), moments.size()));
+    context.input().set(unit.settings.text("output"), Column(std::move(values), moments.size()));
+    return context.input();
+  };
+  StageContext context{unit.settings, {tile.frame}};
+  const Frame result = run_on(participants_of(tile.frame), context, GraphUse::keeps, scale);
   unit.store(input, changes(tile.frame, result, {0, result.rows()}), tile.slots);
 }
 

@@ -1,4 +1,5 @@
 #include <cloudcut/core/aggregate.hpp>
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/graph/voxels.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/stages/common/columns.hpp>
@@ -38,7 +39,7 @@ Frame run(StageContext& context) {
   const Settings& settings = context.settings;
   const Frame& frame = context.input();
   const std::vector<const Column*> measured = measurements(frame, settings);
-  const Column points = frame.numbers(position_names(settings, frame));
+  const Column points = positions_of(frame, position_names(settings, frame));
   const Buckets voxels = group_by_voxel(points.values<double>(), points.width(),
                                         settings.number("size"), context.monitor);
   if (const std::size_t lost = frame.rows() - voxels.items.size(); lost > 0) {

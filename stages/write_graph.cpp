@@ -26,6 +26,7 @@ Stage declare() {
                        "all are 1, `weights`; or a Matrix Market `.mtx`.",
                    .required = true}},
       .graph = GraphUse::needs,
+      .sees_every_row = true,
       .check = check,
       .run = run,
   };

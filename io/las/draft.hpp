@@ -40,6 +40,8 @@ Column as_numbers(const Draft& draft, std::string_view name, const Column& colum
 void keep_extra_dimensions(Draft& draft);
 /// Takes the columns named as standard fields, and sets the point format that holds them.
 void place_standard_fields(Draft& draft);
+/// States the frame's coordinate system, as the version and the point format ask.
+void place_crs(Draft& draft);
 /// Takes all that remain, and sets the descriptors and the record size.
 void place_extra_dimensions(Draft& draft);
 

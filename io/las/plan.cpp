@@ -1,4 +1,3 @@
-#include <cloudcut/io/las/crs.hpp>
 #include <cloudcut/io/las/draft.hpp>
 #include <cloudcut/io/las/plan.hpp>
 #include <cloudcut/io/las/precision.hpp>
@@ -83,33 +82,6 @@ void choose_grid(Draft& draft, std::size_t axis, const Extent& extent) {
   fields.offset[axis] = grid.offset;
 }
 
-void state_crs(Draft& draft, const Extents& extents) {
-  const std::string& crs = draft.rest.metadata().crs;
-  if (crs.empty() || crs == crs_of(draft.header)) return;
-  const bool is_geographic = extents[0].lies_within(-360, 360) && extents[1].lies_within(-90, 90);
-  if (!set_crs(draft.header, crs, is_geographic)) {
-    draft.warn("the coordinate reference system is neither WKT nor an EPSG code, and is left out");
-  }
-}
-
-/// Formats 6 to 10 must have the WKT bit, and PDAL refuses them without. Making WKT of an EPSG code
-/// takes a database, so the code stays in GeoTIFF keys. A source's own faults are kept.
-void require_wkt(Draft& draft) {
-  PublicHeader& fields = draft.header.fields;
-  if (fields.point_format < kFirstExtendedFormat) return;
-  if (draft.source != nullptr && draft.source->header.fields.point_format == fields.point_format &&
-      draft.source->header.fields.encoding == fields.encoding) {
-    return;
-  }
-  fields.encoding |= PublicHeader::kWktCrs;
-  if (const std::string crs = crs_of(draft.header); crs.starts_with("EPSG:")) {
-    draft.warn(
-        fmt::format("point format {} asks for WKT, and {} is written as GeoTIFF keys, which "
-                    "some programs will pass over",
-                    +fields.point_format, crs));
-  }
-}
-
 }  // namespace
 
 Plan plan_file(const Frame& frame, const std::string& path, const Monitor& monitor) {
@@ -132,8 +104,7 @@ Plan plan_file(const Frame& frame, const std::string& path, const Monitor& monit
   require_positions(draft);  // an extra dimension named X does not stand for a removed x
   place_standard_fields(draft);
   for (std::size_t axis = 0; axis < 3; ++axis) choose_grid(draft, axis, extents[axis]);
-  state_crs(draft, extents);
-  require_wkt(draft);
+  place_crs(draft);
   place_extra_dimensions(draft);
 
   Frame placed(draft.rest.rows());

@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/las/crs.hpp>
@@ -91,10 +92,25 @@ class LasReader final : public Reader {
     parallel_tasks(chunk_count, [&](std::size_t i) { fill(first + i, begin, end, targets); });
     frame.metadata().crs = crs_of(header_);
     frame.metadata().header = std::move(source);
+    set_semantics(frame, {.no_data = markers()});
     return frame;
   }
 
  private:
+  /// The "no data" values, as they stand in the columns.
+  std::vector<NoData> markers() const {
+    std::vector<NoData> all;
+    for (const Dimension& dimension : dimensions_) {
+      if (dimension.no_data.empty()) continue;
+      std::vector<double> values = dimension.no_data;
+      for (std::size_t i = 0; i < dimension.grids.size(); ++i) {
+        values[i] = dimension.grids[i].value(values[i]);
+      }
+      all.push_back({dimension.name, std::move(values)});
+    }
+    return all;
+  }
+
   /// The first byte after the points and the chunk table.
   std::uint64_t end_of_points() const {
     std::uint64_t end = file_.size();

@@ -1,9 +1,27 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/pipeline/config/invoke.hpp>
+#include <cloudcut/pipeline/config/participation.hpp>
 
 #include <fmt/core.h>
 
 namespace cloudcut {
+namespace {
+
+Frame run_on_participants(const Stage& stage, StageContext& context, GraphUse use) {
+  for (Frame& other : std::span(context.inputs).subspan(1)) {
+    if (const auto participants = participants_of(other)) other = other.take(participants->rows);
+  }
+  // A graph knows them even where the values come as bare arrays.
+  std::shared_ptr<const Participants> participants;
+  if (use == GraphUse::needs) participants = context.input().graph()->layout().participants;
+  if (!participants) participants = participants_of(context.input());
+  return run_on(participants, context, use, [&](StageContext& inner) {
+    warn_of_sentinels(stage, inner.settings, inner.input(), inner.monitor);
+    return stage.run(inner);
+  });
+}
+
+}  // namespace
 
 const Stage& find_stage(std::span<const Stage> stages, std::string_view type,
                         const Location& location) {
@@ -41,7 +59,8 @@ Frame run_checked(const Stage& stage, StageContext& context) {
   if (use == GraphUse::needs && !context.input().graph()) {
     throw ConfigError(fmt::format("{} needs a graph, and its input has none", stage.type));
   }
-  Frame frame = stage.run(context);
+  const bool sees_all = stage.sees_every_row || context.inputs.empty();
+  Frame frame = sees_all ? stage.run(context) : run_on_participants(stage, context, use);
   if (use == GraphUse::drops) frame.set_graph(nullptr);
   if (use == GraphUse::makes) {
     if (!frame.graph()) throw std::logic_error(stage.type + " made no graph");

@@ -50,6 +50,9 @@ struct Option {
   std::vector<std::string> words{};
   Range range{};
   std::string unit{};
+  /// For an option that a released stage gains. Left at its default, it does not make the work of
+  /// earlier releases stale.
+  bool is_added = false;
 };
 
 /// An option as a user gave it, before it is checked.

@@ -44,6 +44,9 @@ struct StageContext {
   /// The stage's keys in the summary file. The executor adds id, type, rows and seconds, and
   /// `edges` for a stage that makes a graph.
   Values summary{};
+  /// Pairs of a new column and the input column whose values it takes in the rows that took no
+  /// part. In other new columns those rows are unknown.
+  std::vector<std::pair<std::string, std::string>> stand_ins{};
 
   Frame& input() { return inputs.front(); }
 };
@@ -62,6 +65,9 @@ struct Stage {
   /// For a stage whose options say more than `graph` can.
   GraphPlan (*graph_plan)(const Settings& settings) = nullptr;
   Tiling tiling = Tiling::all_rows;
+  /// Otherwise it is not shown a survey's withheld points, no-returns and copies. If it keeps its
+  /// rows, the first two come out unchanged, and copies get the result of their originals.
+  bool sees_every_row = false;
   /// The peak bytes a row that the stage takes beside its input, with so many `edges` a row.
   /// `pattern` has the source's columns, or none if they are not known.
   double (*working_bytes)(const Settings& settings, const Frame& pattern, double edges) = nullptr;

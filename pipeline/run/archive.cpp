@@ -82,6 +82,13 @@ void Archive::transfer(FileRecord& record) {
   (*this)(record.file, record.status, record.outputs, record.seconds, record.error);
 }
 
+void Archive::transfer(NoData& entry) { (*this)(entry.column, entry.markers, entry.type); }
+
+void Archive::transfer(Semantics& semantics) {
+  (*this)(semantics.scale, semantics.metres, semantics.has_withheld, semantics.has_no_returns,
+          semantics.has_copies, semantics.has_noise_classes, semantics.no_data);
+}
+
 std::string contents_of(const std::string& path) {
   std::ifstream file(path, std::ios::binary);
   if (!file) {

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/pipeline/run/observer.hpp>
 
 #include <string>
@@ -50,6 +51,8 @@ class Archive {
   void transfer(Values& values);
   void transfer(StageRecord& record);
   void transfer(FileRecord& record);
+  void transfer(NoData& entry);
+  void transfer(Semantics& semantics);
   template <class T>
   void transfer(T& item) {
     if constexpr (requires { item.archive(*this); }) {

@@ -4,6 +4,7 @@
 
 #include <cloudcut/io/format.hpp>
 #include <cloudcut/pipeline/config/plan.hpp>
+#include <cloudcut/pipeline/run/census.hpp>
 
 #include <cstdint>
 #include <span>
@@ -46,6 +47,8 @@ struct Source {
   FileSize (*measure)(const Settings& settings, const std::string& path, const Budget& budget);
   std::unique_ptr<Reader> (*open)(const Settings& settings, const std::string& path,
                                   const Monitor& monitor);
+  /// What the fields of all its files mean. `has_copies` only says that the files overlap.
+  Semantics (*interpret)(StageContext& context, std::span<const Census> files);
 };
 
 double row_bytes_of(const Frame& frame);

@@ -35,8 +35,11 @@ std::string stamps_of(std::span<const std::string> outputs) {
 std::string fingerprint_of(std::span<const Node> nodes) {
   std::string all = kFingerprintSeed;
   for (const Node& node : nodes) {
-    Values options = node.settings.values();
+    Values options;
     for (const Option& option : node.stage->options) {
+      const Value& value = node.settings.values().at(option.name);
+      if (option.is_added && value.variant() == parse_option(option, {}).variant()) continue;
+      options.set(option.name, value);
       std::vector<std::string> paths = paths_of(node, option);
       for (std::string& path : paths) {
         path = file_identity(path) + (option.kind == Kind::output_path ? "" : stamp_of(path, true));

@@ -1,5 +1,6 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/participants.hpp>
 #include <cloudcut/pipeline/tiles/geometry.hpp>
 
 #include <cmath>
@@ -143,8 +144,12 @@ Buffer<Point> points_of(const Frame& frame) {
     axes.push_back(column.values<double>());
   }
   Buffer<Point> points(frame.rows());
+  const Point scale = semantics_of(frame).scale;
+  const Buffer<std::uint8_t> left_out = left_out_of(frame);
   parallel_for(points.size(), [&](std::size_t row) {
-    points[row] = {axes[0][row], axes[1][row], axes.size() > 2 ? axes[2][row] : 0};
+    points[row] = {scale[0] * axes[0][row], scale[1] * axes[1][row],
+                   axes.size() > 2 ? scale[2] * axes[2][row] : 0};
+    if (!left_out.empty() && left_out[row] != 0) points[row].fill(NAN);
   });
   return points;
 }

@@ -18,7 +18,8 @@ inline constexpr RowId kNoRow = std::numeric_limits<RowId>::max();
 
 using Point = std::array<double, 3>;
 
-/// x, y and z, which is 0 if there is no such column.
+/// x, y and z in one unit. z is 0 if there is no such column, and all are NaN in a row that takes
+/// no part.
 Buffer<Point> points_of(const Frame& frame);
 /// Those of x, y and z that the frame has. Lacking x or y is a DataError.
 std::vector<std::string> axes_of(const Frame& frame);

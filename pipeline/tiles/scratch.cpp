@@ -53,4 +53,37 @@ void Scratch::save(const Layout& layout) const {
   write(path(source, "layout"), Archive::pack(layout));
 }
 
+Frame Scratch::pattern() const {
+  Frame frame = Table(path(source, "pattern")).frame();
+  frame.metadata().semantics = semantics();
+  return frame;
+}
+
+// A survey that an earlier release cut has none, and goes on as plain numbers.
+std::shared_ptr<const Semantics> Scratch::semantics() const {
+  const std::lock_guard lock(mutex_);
+  if (!semantics_) {
+    Semantics saved;
+    const Table table(path(source, "pattern"));
+    if (const Value* bytes = table.notes().find("semantics")) {
+      Archive::unpack(bytes->as<std::string>(), saved);
+    }
+    semantics_ = std::make_shared<const Semantics>(std::move(saved));
+  }
+  return semantics_;
+}
+
+bool Scratch::may_have_copies() const {
+  return Table(path(source, "pattern")).notes().find("overlaps") != nullptr;
+}
+
+void Scratch::save(const Frame& pattern, const Semantics& semantics) const {
+  TableWriter table(path(source, "pattern"));
+  table.add(pattern);
+  Semantics in_tiles = semantics;
+  if (std::exchange(in_tiles.has_copies, false)) table.notes().set("overlaps", true);
+  table.notes().set("semantics", Archive::pack(std::move(in_tiles)));
+  table.commit();
+}
+
 }  // namespace cloudcut::tiles

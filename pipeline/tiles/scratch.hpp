@@ -80,11 +80,17 @@ class Scratch {
   void save(const Layout& layout) const;
 
   /// One row with every column of the source, or no row if the survey has none.
-  Frame pattern() const { return Table(path(source, "pattern")).frame(); }
+  Frame pattern() const;
+  /// Of the whole survey, once it is cut. Copies are put aside as the tiles are gathered, so that
+  /// no stage sees one: `has_copies` is off, and may_have_copies() says what it said.
+  std::shared_ptr<const Semantics> semantics() const;
+  bool may_have_copies() const;
+  void save(const Frame& pattern, const Semantics& semantics) const;
 
  private:
   mutable std::mutex mutex_;
   mutable std::optional<Layout> layout_;
+  mutable std::shared_ptr<const Semantics> semantics_;
 };
 
 }  // namespace cloudcut::tiles

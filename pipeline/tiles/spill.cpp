@@ -1,5 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/participants.hpp>
 #include <cloudcut/core/random.hpp>
+#include <cloudcut/graph/subgraph.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
@@ -54,10 +56,12 @@ void spill_ranges(Unit& unit) {
   std::vector<FileRange> ranges;
   std::vector<Sample> samples;
   Random random(unit.index);
+  Census census;
   for (std::size_t begin = 0; begin < rows || ranges.empty(); begin += length) {
     const FileRange range{unit.index, {begin, std::min(begin + length, rows)}};
     Frame frame = reader->read(range.rows.begin, range.rows.end);
     frame.metadata().path = path;
+    census.add(frame);
     if (frame.graph()) throw DataError("a graph that comes from a file cannot be cut into tiles");
     const Buffer<Point> points = rows > 0 ? points_of(frame) : Buffer<Point>();
     for (std::size_t first = 0; first < points.size(); first += step) {
@@ -74,6 +78,7 @@ void spill_ranges(Unit& unit) {
   TableWriter table(unit.path("samples", unit.index));
   table.add("pieces", ranges);
   table.add("samples", samples);
+  table.notes().set("census", Archive::pack(std::move(census)));
   table.commit();
 }
 
@@ -111,12 +116,23 @@ std::vector<Sample> samples_of(const Unit& unit, std::span<const std::size_t> fi
   return samples;
 }
 
+/// The samples were drawn before the units and the no-returns were known.
+Site as_understood(Site site, const Semantics& semantics) {
+  const Site nowhere = Site::of({NAN, NAN, NAN}, site.id);
+  if (semantics.has_no_returns && site.point == Point{}) return nowhere;
+  for (std::size_t i = 0; i < 3; ++i) {
+    if (site.point[i] != nowhere.point[i]) site.point[i] *= semantics.scale[i];
+  }
+  return site;
+}
+
 void cut(Unit& unit) {
   const Scratch& scratch = unit.scratch;
   Layout layout;
   layout.errors.resize(scratch.files.size());
   std::vector<std::size_t> good_files;
   std::vector<std::string> first_ranges;
+  std::vector<Census> censuses;
   double rows = 0;
   for (std::size_t file = 0; file < scratch.files.size(); ++file) {
     const Values notes = unit.notes_of("decoding", file);
@@ -125,21 +141,28 @@ void cut(Unit& unit) {
       continue;
     }
     good_files.push_back(file);
-    const Buffer<FileRange> ranges = Table(unit.path("samples", file)).array<FileRange>("pieces");
+    const Table sampled(unit.path("samples", file));
+    if (const Value* census = sampled.notes().find("census")) {
+      Archive::unpack(census->as<std::string>(), censuses.emplace_back());
+    }
+    const Buffer<FileRange> ranges = sampled.array<FileRange>("pieces");
     layout.ranges.insert(layout.ranges.end(), ranges.begin(), ranges.end());
     first_ranges.push_back(unit.path("decoding", ranges[0].first()));
     rows += static_cast<double>(ranges.back().rows.end);
   }
   const Frame pattern = common_pattern(first_ranges, unit.monitor);
-  TableWriter table(unit.path("pattern", 0));
-  table.add(pattern);
-  table.commit();
+  StageContext context{unit.settings, {}, unit.monitor};
+  const Semantics semantics =
+      scratch.dag.nodes[unit.node].stage->source->interpret(context, censuses);
+  unit.summary = context.summary;
+  scratch.save(pattern, semantics);
 
   const FileSize source{rows, pattern, row_bytes_of(pattern)};
   const double row_bytes =
       std::max(peak_row_bytes(scratch.dag, source, true), 2 * source.row_bytes) + kRegionRowBytes;
   const double fitting = tile_rows(scratch.budget, row_bytes);
   std::vector<Sample> samples = samples_of(unit, good_files);
+  for (Sample& sample : samples) sample.site = as_understood(sample.site, semantics);
   layout.cuts =
       cut_tiles(samples, scratch.options.size ? fitting : std::min(fitting, kMostTileRows),
                 scratch.options.size);
@@ -160,9 +183,18 @@ void deal(Unit& unit) {
   Buffer<Index> tiles(frame.rows());
   if (frame.rows() > 0) {
     frame = conformed(std::move(frame), unit.scratch.pattern());
+    frame.metadata().semantics = unit.scratch.semantics();
+    const Semantics& semantics = semantics_of(frame);
     const Buffer<Point> points = points_of(frame);
+    const bool may_have_copies = unit.scratch.may_have_copies();
     parallel_for(tiles.size(), [&](std::size_t row) {
-      tiles[row] = tile_of(layout.cuts, Site::of(points[row], first + row));
+      Site site{points[row], first + row};
+      // All copies of a point must reach one tile, so neither rounding nor an id may part them.
+      if (may_have_copies && std::isfinite(site.point[0])) {
+        for (double& value : site.point) value = snapped(value, semantics);
+        site.id = 0;
+      }
+      tiles[row] = tile_of(layout.cuts, Site::of(site.point, site.id));
     });
   }
   Buffer<RowId> ids(frame.rows());
@@ -171,12 +203,49 @@ void deal(Unit& unit) {
   unit.send(frame, tiles, layout.tiles);
 }
 
+/// Nothing unless some rows repeat those of another file.
+std::optional<Participants> without_copies(const Frame& frame, std::span<const RowId> ids) {
+  Buffer<Index> originals = originals_of(frame);
+  for (std::size_t row = 0; row < ids.size(); ++row) {
+    if (ids[row] >> kRowBits != ids[originals[row]] >> kRowBits) {
+      return Participants(std::move(originals));
+    }
+  }
+  return std::nullopt;
+}
+
 void gather(Unit& unit) {
   Frame frame = unit.receive("dealing", unit.index);
-  frame = frame.take(cell_order(points_of(frame), unit.scratch.layout().cell_rows));
+  frame.metadata().semantics = unit.scratch.semantics();
+  const Column received = frame.at(kIdColumn);
+  const std::span all_ids = received.values<RowId>();
+  const std::optional<Participants> distinct =
+      unit.scratch.may_have_copies() ? without_copies(frame, all_ids) : std::nullopt;
+  if (distinct) frame = frame.take(distinct->rows);
+  const Buffer<Index> order = cell_order(points_of(frame), unit.scratch.layout().cell_rows);
+  frame = frame.take(order);
+
+  std::vector<Copy> copies;
+  if (distinct) {
+    const Buffer<Index> slots = renumbering(order.size(), order);
+    for (Index row = 0; row < all_ids.size(); ++row) {
+      const Index place = distinct->places[row];
+      if (distinct->rows[place] != row) copies.push_back({all_ids[row], slots[place]});
+    }
+  }
+  unit.notes.set("copies", copies.size());
   const Column ids = frame.at(kIdColumn);
   frame.remove(kIdColumn);
-  unit.store(frame, ids.values<RowId>());
+  unit.store(frame, ids.values<RowId>(), copies);
+}
+
+void count_copies(Unit& unit) {
+  std::size_t count = 0;
+  for (std::size_t tile = 0; tile < unit.scratch.layout().tiles; ++tile) {
+    const Values notes = unit.notes_of("gathering", tile);
+    if (const Value* copies = notes.find("copies")) count += copies->as<std::int64_t>();
+  }
+  report_copies(count, unit.summary, unit.monitor);
 }
 
 }  // namespace
@@ -185,7 +254,8 @@ std::vector<Step> spill_steps() {
   return {{"decoding", Over::files, decode},
           {"cutting", Over::survey, cut},
           {"dealing", Over::ranges, deal, Leaves::shuffle, "decoding"},
-          {"gathering", Over::tiles, gather, Leaves::rows, "dealing"}};
+          {"gathering", Over::tiles, gather, Leaves::rows, "dealing"},
+          {"counting", Over::survey, count_copies}};
 }
 
 }  // namespace cloudcut::tiles

@@ -5,6 +5,7 @@
 #include <cloudcut/core/rows.hpp>
 #include <cloudcut/pipeline/run/archive.hpp>
 
+#include <algorithm>
 #include <fstream>
 
 namespace cloudcut::tiles {
@@ -113,6 +114,10 @@ class Table {
     return array<T>(name, {&all, 1});
   }
   std::size_t size(std::string_view array) const { return find(contents_.arrays, array).count; }
+
+  bool has(std::string_view array) const {
+    return std::ranges::count(contents_.arrays, array, &Entry::name) > 0;
+  }
 
   /// Reads all of it, and throws a DataError unless it is as it was written.
   void verify() const;

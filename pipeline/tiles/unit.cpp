@@ -87,7 +87,8 @@ void Unit::store(View& input, const Frame& changed, std::span<const Slot> slots,
   show_stored();
 }
 
-void Unit::store(const Frame& rows, std::span<const RowId> ids) const {
+void Unit::store(const Frame& rows, std::span<const RowId> ids,
+                 std::span<const Copy> copies) const {
   const std::size_t cell_rows = scratch.layout().cell_rows;
   Manifest manifest{
       rows.names(), std::vector(rows.columns().size(), static_cast<std::int64_t>(node)),
@@ -99,6 +100,7 @@ void Unit::store(const Frame& rows, std::span<const RowId> ids) const {
   TableWriter table(path("rows", index));
   table.add(rows);
   table.add("ids", ids);
+  table.add("copies", copies);
   manifest.write(table);
   show_stored();
 }

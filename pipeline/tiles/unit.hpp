@@ -66,7 +66,7 @@ class Unit {
   void store(View& input, const Frame& changed, std::span<const Slot> slots,
              std::span<const std::string> removed = {}) const;
   /// For the source.
-  void store(const Frame& rows, std::span<const RowId> ids) const;
+  void store(const Frame& rows, std::span<const RowId> ids, std::span<const Copy> copies) const;
 
   /// Says how much of the unit is done, from 0 to 1.
   void progress(double share);

@@ -143,7 +143,7 @@ Frame View::columns_of(Index tile, std::span<const Rows> ranges,
                      std::ranges::all_of(wanted, [&](const auto& w) { return is_among(all, w); });
   Frame frame(total_of(ranges));
   for (std::size_t i = 0; i < all.size(); ++i) {
-    if (picks && !is_among(wanted, all[i])) continue;
+    if (picks && !is_among(wanted, all[i]) && !equal_ignoring_case(all[i], "withheld")) continue;
     frame.add(all[i], table(owners(tile)[i], "rows", tile).column(all[i], ranges));
   }
   return frame;
@@ -172,6 +172,7 @@ Region View::load(Patch patch, std::span<const std::string> wanted) {
     if (kept.size() < part.rows()) part = part.take(kept);
   });
   region.frame = concatenate(std::move(parts));
+  region.frame.metadata().semantics = scratch_.semantics();
   return region;
 }
 
@@ -190,6 +191,11 @@ Buffer<RowId> View::ids(const Region& region) {
     }
   });
   return ids;
+}
+
+Buffer<Copy> View::copies(Index tile) {
+  const Table& rows = table(scratch_.source, "rows", tile);
+  return rows.has("copies") ? rows.array<Copy>("copies") : Buffer<Copy>();
 }
 
 Buffer<Index> View::file_order(const Region& region) {

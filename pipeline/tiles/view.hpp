@@ -50,6 +50,12 @@ struct Border {
   auto operator<=>(const Border&) const = default;
 };
 
+/// A row of the survey that is in no tile, since it repeats the row in this slot of its tile.
+struct Copy {
+  RowId id;
+  std::uint64_t slot;
+};
+
 /// The rows of a patch, in the order of their slots.
 struct Region {
   Patch patch{};
@@ -87,12 +93,13 @@ class View {
   /// none was asked for, `rings` of cells. Two are some forty spacings of the points.
   Patch with_halo(Index tile, std::size_t rings = 2);
 
-  /// Only the `wanted` columns, unless there are no names or one is unknown.
+  /// Only the `wanted` columns and `withheld`, unless there are no names or one is unknown.
   Region load(Patch patch, std::span<const std::string> wanted = {});
   /// Gives the region its graph and its rim.
   void link(Region& region);
 
   Buffer<RowId> ids(const Region& region);
+  Buffer<Copy> copies(Index tile);
   /// The region's rows, ordered as in the files.
   Buffer<Index> file_order(const Region& region);
   /// The region's rows that are not in the graph.

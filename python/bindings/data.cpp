@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include <cloudcut/core/participants.hpp>
 #include <cloudcut/io/graph_files.hpp>
 
 #include <nanobind/ndarray.h>
@@ -74,11 +75,26 @@ SharedGraph make_graph(std::size_t rows, const Vector<Index>& ends, const Vector
 
 SharedGraph restore_graph(std::size_t rows, const Vector<Index>& ends,
                           const Vector<double>& weights, const Vector<Index>& order,
-                          std::vector<std::size_t> shape, const Vector<Index>& outside) {
+                          std::vector<std::size_t> shape, const Vector<Index>& outside,
+                          const std::optional<Vector<Index>>& originals) {
   EdgeList list = edge_list(ends, weights);
-  return {std::make_shared<const Graph>(rows, std::move(list.edges), std::move(list.weights),
-                                        GraphLayout{copy_of<Buffer<Index>>(order), std::move(shape),
-                                                    copy_of<std::vector<Index>>(outside)})};
+  const auto participants =
+      originals ? std::make_shared<const Participants>(copy_of<Buffer<Index>>(*originals))
+                : nullptr;
+  return {std::make_shared<const Graph>(
+      rows, std::move(list.edges), std::move(list.weights),
+      GraphLayout{copy_of<Buffer<Index>>(order), std::move(shape),
+                  copy_of<std::vector<Index>>(outside), participants})};
+}
+
+/// What the graph's Participants are made from, if it has any.
+std::optional<Array> originals_in(const SharedGraph& self) {
+  const auto& participants = self.graph->layout().participants;
+  if (!participants) return std::nullopt;
+  Buffer<Index> rows = participants->places;
+  for (Index& row : rows) row = row == kNoIndex ? row : participants->rows[row];
+  const Column column(std::move(rows));
+  return view(column, column.bytes().data(), column.type(), column.rows(), 1);
 }
 
 void bind_column(nb::module_& module) {
@@ -104,7 +120,9 @@ void bind_graph(nb::module_& module) {
   using Self = const SharedGraph&;
   nb::class_<SharedGraph>(module, "Graph")
       .def_static("make", make_graph, WithoutGil())
-      .def_static("restore", restore_graph)
+      .def_static("restore", restore_graph, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+                  nb::arg(), nb::arg() = nb::none())
+      .def("originals", originals_in)
       .def("rows", [](Self self) { return self.graph->vertex_count(); })
       .def("edges",
            [](Self self) {

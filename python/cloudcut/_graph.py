@@ -92,7 +92,8 @@ class Graph:
     def __getstate__(self) -> tuple[Any, ...]:
         graph = self._native
         ends = graph.edges().view(np.uint32).ravel()
-        return self.rows, ends, graph.weights(), graph.order(), graph.shape(), graph.outside()
+        layout = graph.order(), graph.shape(), graph.outside(), graph.originals()
+        return self.rows, ends, graph.weights(), *layout
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._native = core.Graph.restore(*state)

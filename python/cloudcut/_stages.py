@@ -60,12 +60,17 @@ def grid(shape: Sequence[int], **options: Any) -> Graph:
 def features(points: ArrayLike | Columns, **options: Any) -> dict[str, NDArray[Any]]:
     """`points` is N x 3, or named columns such as a Frame. The result has the features by name."""
     frame = frame_of(points, options, "position")
-    # A column of a feature's name would lend the result its type, so only the position stays.
+    # A column of a feature's name would lend the result its type, so only those stay that say
+    # where a point is and whether it takes part.
     position = as_typed(options.get("position")) or "x,y,z"
     names = (
         [name.strip() for name in position.split(",")] if isinstance(position, str) else position
     )
-    frame = Frame({name: from_column(frame._native.at(name)) for name in names})
+    for name in names:
+        frame._native.at(name)
+    kept = {name.lower() for name in (*names, "withheld", "gps_time", "return_number", "intensity")}
+    for name in [name for name in frame if name.lower() not in kept]:
+        del frame[name]
     made = apply("features", frame, options)[0]
     return {name: from_column(made._column(name)) for name in made if name not in frame}
 

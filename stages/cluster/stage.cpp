@@ -1,6 +1,7 @@
 #include <cloudcut/solvers/problems/cluster/ginzburg_landau.hpp>
 #include <cloudcut/stages/cluster/methods.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/pdhg_options.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
@@ -132,7 +133,7 @@ std::string confidence_column(StageContext& context) {
   return longer;
 }
 
-Frame run(StageContext& context) {
+Frame spread_labels(StageContext& context) {
   const Settings& settings = context.settings;
   Frame& frame = context.input();
   const Where where(context);
@@ -163,6 +164,23 @@ Frame run(StageContext& context) {
   }
   if (confidence != "none") where.assign(frame, confidence, Column(std::move(found.confidence)));
   return std::move(frame);
+}
+
+Frame run(StageContext& context) {
+  const Settings& settings = context.settings;
+  if (settings.has("clusters")) return spread_labels(context);
+  const Frame& frame = context.input();
+  const std::string labels = settings.text("labels");
+  std::vector<double> unknown;
+  for (const std::string& label : settings.texts("unknown")) {
+    unknown.push_back(std::strtod(label.c_str(), nullptr));
+  }
+  const auto participants = without_classes(frame, noise_classes(frame, labels, settings, unknown));
+  if (participants) {
+    report_noise_points(frame.rows() - participants->rows.size(), context.summary, context.monitor);
+  }
+  context.stand_ins.emplace_back(settings.text("output"), labels);
+  return run_on(participants, context, GraphUse::needs, spread_labels);
 }
 
 Section section(const Settings& settings, const Frame& /*before*/, const Frame& /*after*/) {

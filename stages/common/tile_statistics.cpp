@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/pipeline/config/participation.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 
 #include <cmath>
@@ -52,10 +53,14 @@ Patch spread_patches(View& input) {
 
 }  // namespace
 
-void note_moments(Unit& unit, const Column& column, std::span<const Index> left_out) {
+void note_moments(Unit& unit, const Frame& frame, std::span<const std::string> names,
+                  std::span<const Index> outside) {
+  warn_of_sentinels(*unit.scratch.dag.nodes[unit.node].stage, unit.settings, frame, unit.monitor);
+  const Column column = frame.numbers(names);
   const std::span values = column.values<double>();
-  std::vector<bool> is_out(column.rows());
-  for (const Index row : left_out) is_out[row] = true;
+  Buffer<std::uint8_t> is_out = left_out_of(frame);
+  is_out.resize(column.rows(), 0);
+  for (const Index row : outside) is_out[row] = 1;
   std::vector<Moments> all(column.width());
   for (std::size_t row = 0; row < column.rows(); ++row) {
     for (std::size_t c = 0; c < all.size() && !is_out[row]; ++c) {
@@ -91,8 +96,10 @@ Frame sample_of(const Unit& unit, View& input) {
   Region region = input.load(spread_patches(input));
   if (region.slots.empty()) return Frame();
   const Node& maker = input.graph_maker();
-  StageContext context{maker.settings, {region.frame.take(input.file_order(region))}, unit.monitor};
+  Frame rows = region.frame.take(input.file_order(region));
   region = {};
+  if (const auto participants = participants_of(rows)) rows = rows.take(participants->rows);
+  StageContext context{maker.settings, {std::move(rows)}, unit.monitor};
   return run_checked(*maker.stage, context);
 }
 

@@ -7,8 +7,10 @@
 
 namespace cloudcut::tiles {
 
-/// Notes the moments of each coordinate of a float64 column, less the rows `left_out`.
-void note_moments(Unit& unit, const Column& column, std::span<const Index> left_out = {});
+/// Notes the moments of each coordinate of these columns, less the rows that take no part and those
+/// `outside` the graph. Also warns of markers that nobody declared.
+void note_moments(Unit& unit, const Frame& frame, std::span<const std::string> names,
+                  std::span<const Index> outside = {});
 /// Notes the sum of what the tiles noted in `step`.
 void add_up_moments(Unit& unit, const std::string& step);
 /// Empty if the notes have none.

@@ -38,7 +38,8 @@ class Where {
   void assign(Frame& frame, std::string_view name, const Column& result) const;
 
  private:
-  Column blend(const Column& selected, const Column& others) const;
+  /// Each row itself, or kNoIndex.
+  Buffer<Index> selected_rows() const;
 
   std::optional<Mask> mask_;
 };

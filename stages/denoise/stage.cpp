@@ -12,6 +12,9 @@ Frame run(StageContext& context) {
       options.strength ? *options.strength : automatic_strength(context, options, problem);
   const Solutions solutions = solve(context, options, problem);
   write_back(context.input(), options, where, problem, solutions);
+  for (std::size_t i = 0; i < options.columns.size(); ++i) {
+    context.stand_ins.emplace_back(options.outputs[i], options.columns[i]);
+  }
   return std::move(context.input());
 }
 

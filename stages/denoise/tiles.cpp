@@ -24,7 +24,7 @@ void measure(Unit& unit) {
   View input = unit.input();
   const std::vector<std::string> names = unit.settings.texts("column");
   const Region tile = input.load(input.cells_of(unit.index), names);
-  if (!tile.slots.empty()) note_moments(unit, tile.frame.numbers(names), input.outside(tile));
+  if (!tile.slots.empty()) note_moments(unit, tile.frame, names, input.outside(tile));
 }
 
 void choose(Unit& unit) {

@@ -1,7 +1,10 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/solvers/geometry/ground.hpp>
 #include <cloudcut/solvers/geometry/shape.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/tile_search.hpp>
+#include <cloudcut/stages/features/features.hpp>
 
 #include <fmt/core.h>
 
@@ -23,7 +26,7 @@ void check(const Settings& settings) {
 Frame run(StageContext& context) {
   const Settings& settings = context.settings;
   Frame& frame = context.input();
-  const Column positions = frame.numbers(position_names(settings, frame));
+  const Column positions = positions_of(frame, position_names(settings, frame));
   if (positions.width() != 3) {
     throw DataError({frame.metadata().path},
                     fmt::format("features take a position of 3 coordinates, and this one has {}",
@@ -47,8 +50,12 @@ Frame run(StageContext& context) {
     }
   }
   if (wants("height")) {
-    const double window = settings.number("ground_window");
-    frame.assign("height", Column(heights_above_ground(points, window, context.monitor)));
+    Buffer<double> heights =
+        heights_above_ground(points, ground_window(settings, frame), context.monitor);
+    if (tiles::position_obstacle(settings, "position").empty()) {
+      for (double& height : heights) height /= semantics_of(frame).scale[2];
+    }
+    frame.assign("height", Column(std::move(heights)));
   }
   return std::move(frame);
 }
@@ -59,14 +66,18 @@ double working_bytes(const Settings& settings, const Frame& /*pattern*/, double 
 
 }  // namespace
 
-/// In tiles.cpp.
-extern const Streaming kStreaming;
+double ground_window(const Settings& settings, const Frame& frame) {
+  constexpr double kDefaultMetres = 32;
+  return settings.optional_number("ground_window")
+      .value_or(kDefaultMetres / semantics_of(frame).metres);
+}
 
 Stage declare() {
   return {
       .type = "features",
       .help =
-          "Describes the shape of a cloud around each point, and its height above the ground. The "
+          "Describes the shape of a cloud around each point, and its height above the ground in "
+          "the unit of z. The "
           "last coordinate points up. A row with no finite position gets NaN.",
       .options =
           {
@@ -83,10 +94,11 @@ Stage declare() {
               {.name = "ground_window",
                .kind = Kind::number,
                .help = "The width of the widest object, such as a building, that is told from the "
-                       "ground. The ground is found on cells of 1/32 of it.",
-               .fallback = "32",
+                       "ground. The ground is found on cells of 1/32 of it. auto is 32 metres.",
+               .fallback = "auto",
+               .words = {"auto"},
                .range = above(0),
-               .unit = "the data's units"},
+               .unit = "the horizontal unit"},
               position_option(),
           },
       .working_bytes = working_bytes,

@@ -6,6 +6,7 @@
 #include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/solvers/geometry/ground.hpp>
 #include <cloudcut/stages/common/tile_search.hpp>
+#include <cloudcut/stages/features/features.hpp>
 
 #include <cmath>
 #include <tuple>
@@ -41,7 +42,7 @@ Frame lowest_rows(const Frame& frame, double square) {
 
 /// The ground reaches far, so its halo is loaded a little at a time and thinned.
 Frame ground_around(const Unit& unit, View& input, const Patch& loaded) {
-  const double window = unit.settings.number("ground_window");
+  const double window = ground_window(unit.settings, unit.scratch.pattern());
   Patch rest;
   std::ranges::set_difference(input.near(unit.index, std::sqrt(2) * ground_reach(window), 2),
                               loaded, std::back_inserter(rest));
@@ -96,6 +97,6 @@ std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {
 
 }  // namespace
 
-extern const Streaming kStreaming{.steps = steps, .obstacle = obstacle};
+const Streaming kStreaming{.steps = steps, .obstacle = obstacle};
 
 }  // namespace cloudcut::features_stage

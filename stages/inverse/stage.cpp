@@ -124,6 +124,7 @@ Stage declare() {
                .range = at_least(1)},
           },
       .graph = GraphUse::needs,
+      .sees_every_row = true,
       .section = section,
       .check = check,
       .run = run,

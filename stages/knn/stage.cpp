@@ -1,3 +1,4 @@
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/stages/common/columns.hpp>
@@ -26,8 +27,8 @@ Frame run(StageContext& context) {
                      .monitor = context.monitor};
   options.max_distance = settings.optional_number("max_distance").value_or(options.max_distance);
 
-  const Column points =
-      frame.numbers(settings.has("columns") ? settings.texts("columns") : position_columns(frame));
+  const Column points = positions_of(
+      frame, settings.has("columns") ? settings.texts("columns") : position_columns(frame));
   const bool exact =
       chosen_method(points.rows(), points.width(), options.method) == KnnMethod::exact;
   context.summary.set("method", exact ? "exact" : "approximate");

@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/solvers/geometry/shape.hpp>
 #include <cloudcut/solvers/problems/segment/segment.hpp>
 #include <cloudcut/stages/common/colour_model.hpp>
@@ -33,7 +34,7 @@ Frame shape_columns(const Frame& frame, const Monitor& monitor) {
     return named_columns(frame,
                          std::vector<std::string>(kShapeColumns.begin(), kShapeColumns.end()));
   }
-  const Column points = frame.numbers(std::vector<std::string>{"x", "y", "z"});
+  const Column points = positions_of(frame, std::vector<std::string>{"x", "y", "z"});
   LocalShapes shapes = local_shapes(points.values<double>(), kShapeNeighbours, monitor);
   Frame columns(frame.rows());
   for (std::size_t i = 0; i < kShapeColumns.size(); ++i) {

@@ -3,6 +3,7 @@
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/solvers/problems/smooth/strength.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/common/where.hpp>
 #include <cloudcut/stages/smooth/free_part.hpp>
@@ -72,25 +73,18 @@ double automatic_strength(StageContext& context, const ClassScores& scores, cons
   return choice.strength;
 }
 
-/// Such a class is either mostly noise, or truly lies scattered among others. Only the user knows.
-void note_shrunken_classes(const Monitor& monitor, const ClassScores& scores,
-                           std::span<const std::int32_t> labels) {
-  std::vector<std::size_t> rows(scores.classes());
-  std::vector<std::size_t> lost(scores.classes());
-  for (std::size_t row = 0; row < labels.size(); ++row) {
+void count_classes(const ClassScores& scores, std::span<const std::int32_t> labels, Rows counted,
+                   ClassCounts& counts) {
+  std::vector<double> rows(scores.classes());
+  std::vector<double> lost(scores.classes());
+  for (std::size_t row = counted.begin; row < counted.end; ++row) {
     const std::int32_t before = scores.best()[row];
     if (before < 0) continue;
     ++rows[before];
     lost[before] += labels[row] != before ? 1 : 0;
   }
-  std::vector<std::string> shrunken;
-  for (std::int32_t k = 0; k < std::ssize(rows); ++k) {
-    if (2 * lost[k] <= rows[k]) continue;
-    shrunken.push_back(fmt::format("{} ({} of {})", scores.name_of(k), lost[k], rows[k]));
-  }
-  if (shrunken.empty()) return;
-  monitor.note(fmt::format("most rows left class {}; `frozen` or `where` keeps a class as it is",
-                           fmt::join(shrunken, ", ")));
+  for (std::int32_t k = 0; k < std::ssize(rows); ++k)
+    counts.add(scores.name_of(k), rows[k], lost[k]);
 }
 
 void report_changes(StageContext& context, const ClassScores& scores,
@@ -112,7 +106,8 @@ void report_changes(StageContext& context, const ClassScores& scores,
 }
 
 void write_labels(StageContext& context, const ClassScores& scores, const FreePart& part,
-                  const Where& where, Buffer<std::int32_t> labels, Rows counted) {
+                  const Where& where, Buffer<std::int32_t> labels, Rows counted,
+                  ClassCounts& counts) {
   Frame& frame = context.input();
   Mask written(frame.rows());
   parallel_for(frame.rows(), [&](std::size_t row) {
@@ -120,7 +115,7 @@ void write_labels(StageContext& context, const ClassScores& scores, const FreePa
     written[row] = where.selects(row) && labels[row] >= 0 && !part.is_untouchable(row) ? 1 : 0;
   });
   report_changes(context, scores, labels, counted);
-  note_shrunken_classes(context.monitor, scores, labels);
+  count_classes(scores, labels, counted, counts);
   const std::string name = context.settings.text("output");
   const Column result = scores.to_column(std::move(labels));
   if (frame.find(name) == nullptr || std::ranges::count(written, 0) == 0) {
@@ -149,9 +144,7 @@ void write_probabilities(StageContext& context, const ClassScores& scores, const
   }
 }
 
-}  // namespace
-
-Frame smooth_labels(StageContext& context, Rows counted) {
+Frame smooth_participants(StageContext& context, Rows counted, ClassCounts& counts) {
   const Settings& settings = context.settings;
   const Where where(context, counted);
   const ClassScores scores = read_scores(context);
@@ -171,11 +164,57 @@ Frame smooth_labels(StageContext& context, Rows counted) {
   report_solver(context, solver == smooth::Solver::automatic ? "pdhg" : settings.text("solver"),
                 strength, solution.certificate);
 
-  write_labels(context, scores, part, where, part.labels(solution.values), counted);
+  write_labels(context, scores, part, where, part.labels(solution.values), counted, counts);
   if (settings.has("probabilities")) {
     write_probabilities(context, scores, where, part.probabilities(solution.values), width);
   }
+  if (scores.form() == ClassScores::Form::labels) {
+    context.stand_ins.emplace_back(settings.text("output"), settings.texts("column")[0]);
+  }
   return std::move(context.input());
+}
+
+}  // namespace
+
+std::shared_ptr<const Participants> without_noise(const Frame& frame, const Settings& settings) {
+  const std::vector<std::string> columns = settings.texts("column");
+  const std::vector<double> named = settings.numbers("classes");
+  std::vector<double> codes = noise_classes(frame, settings.text("output"), settings, named);
+  if (codes.empty() && columns.size() == 1)
+    codes = noise_classes(frame, columns[0], settings, named);
+  return without_classes(frame, codes);
+}
+
+Frame smooth_labels(StageContext& context, Rows counted, ClassCounts& counts) {
+  const auto participants = without_noise(context.input(), context.settings);
+  const Rows taking_part = participants ? participants->within(counted) : counted;
+  counts.noise_points += counted.size() - taking_part.size();
+  return run_on(participants, context, GraphUse::needs, [&](StageContext& inner) {
+    return smooth_participants(inner, taking_part, counts);
+  });
+}
+
+void ClassCounts::add(const std::string& name, double rows_before, double rows_lost) {
+  const std::size_t k = std::ranges::find(names, name) - names.begin();
+  if (k == names.size()) names.push_back(name);
+  rows.resize(names.size());
+  lost.resize(names.size());
+  rows[k] += rows_before;
+  lost[k] += rows_lost;
+}
+
+// A class that is erased is either mostly noise, or truly lies scattered among others. Only the
+// user knows.
+void ClassCounts::report(Values& summary, const Monitor& monitor) const {
+  report_noise_points(noise_points, summary, monitor);
+  std::vector<std::string> erased;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (2 * lost[k] <= rows[k]) continue;
+    erased.push_back(fmt::format("{} ({:.0f} of {:.0f})", names[k], lost[k], rows[k]));
+  }
+  if (erased.empty()) return;
+  monitor.warn(fmt::format("most rows left class {}; `frozen` or `where` keeps a class as it is",
+                           fmt::join(erased, ", ")));
 }
 
 }  // namespace cloudcut::smooth_stage

@@ -30,7 +30,12 @@ void check(const Settings& settings) {
   }
 }
 
-Frame run(StageContext& context) { return smooth_labels(context, {0, context.input().rows()}); }
+Frame run(StageContext& context) {
+  ClassCounts counts;
+  Frame smoothed = smooth_labels(context, {0, context.input().rows()}, counts);
+  counts.report(context.summary, context.monitor);
+  return smoothed;
+}
 
 double working_bytes(const Settings& settings, const Frame& pattern, double edges) {
   // For labels, whose classes are not known before they are read.

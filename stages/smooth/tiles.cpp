@@ -36,7 +36,10 @@ void save_classes(const Unit& unit, const std::string& step, const Frame& frame)
 
 void list_classes(Unit& unit) {
   View input = unit.input();
-  save_classes(unit, "listing", input.load(input.cells_of(unit.index)).frame);
+  Frame frame = input.load(input.cells_of(unit.index)).frame;
+  if (const auto part = participants_of(frame)) frame = frame.take(part->rows);
+  if (const auto part = without_noise(frame, unit.settings)) frame = frame.take(part->rows);
+  save_classes(unit, "listing", frame);
 }
 
 /// The problem depends on how many classes there are, so every solve gets a row of each of the
@@ -67,8 +70,10 @@ void choose(Unit& unit) {
   if (unit.settings.optional_number("strength")) return;
   View input = unit.input();
   if (const Frame sample = sample_of(unit, input); sample.rows() > 0) {
-    const Pass pass = unit.run({with_all_classes(unit, sample)}, unit.settings);
-    unit.notes.set("strength", pass.summary.at("strength"));
+    StageContext context{unit.settings, {with_all_classes(unit, sample)}, unit.monitor};
+    ClassCounts unused;
+    smooth_labels(context, {}, unused);
+    unit.notes.set("strength", context.summary.at("strength"));
   }
 }
 
@@ -82,7 +87,15 @@ void solve(Unit& unit) {
   settings.replace("strength", unit.notes_of("choosing").at("strength"));
   const Rows core = region.rows_of(unit.index);
   StageContext context{settings, {region.frame}, unit.monitor};
-  const Frame smoothed = smooth_labels(context, core);
+  const auto participants = participants_of(region.frame);
+  ClassCounts counts;
+  const Frame smoothed = run_on(participants, context, GraphUse::needs, [&](StageContext& inner) {
+    return smooth_labels(inner, participants ? participants->within(core) : core, counts);
+  });
+  unit.notes.set("classes", counts.names);
+  unit.notes.set("rows", counts.rows);
+  unit.notes.set("lost", counts.lost);
+  unit.notes.set("noise points", counts.noise_points);
   unit.keep_keys_despite_halo(context.summary);
   for (const char* count : {"selected", "changed", "changes"}) {
     if (const Value* value = context.summary.find(count)) unit.summary.set(count, *value);
@@ -90,10 +103,26 @@ void solve(Unit& unit) {
   unit.store(input, changes(region.frame, smoothed, core), region.slots_of(unit.index));
 }
 
+void conclude(Unit& unit) {
+  ClassCounts counts;
+  for (std::size_t tile = 0; tile < unit.scratch.layout().tiles; ++tile) {
+    const Values notes = unit.notes_of("solving", tile);
+    if (notes.find("classes") == nullptr) continue;
+    const auto& names = notes.at("classes").as<std::vector<std::string>>();
+    for (std::size_t k = 0; k < names.size(); ++k) {
+      counts.add(names[k], notes.at("rows").as<std::vector<double>>()[k],
+                 notes.at("lost").as<std::vector<double>>()[k]);
+    }
+    counts.noise_points += notes.at("noise points").as<std::int64_t>();
+  }
+  counts.report(unit.summary, unit.monitor);
+}
+
 std::vector<Step> steps(const Settings& /*settings*/) {
   return {{"listing", Over::tiles, list_classes},
           {"choosing", Over::survey, choose},
-          {"solving", Over::tiles, solve, Leaves::rows}};
+          {"solving", Over::tiles, solve, Leaves::rows},
+          {"concluding", Over::survey, conclude}};
 }
 
 }  // namespace

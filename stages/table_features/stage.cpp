@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/solvers/learning/pca.hpp>
 #include <cloudcut/stages/common/feature_columns.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
@@ -65,13 +66,14 @@ Frame run(StageContext& context) {
     labels.emplace(frame, settings.text("labels"), settings.texts("unknown"));
 
   const ColumnChoice choice = columns_to_take(frame, settings);
-  Features features = features_named(frame, choice.taken);
+  const bool is_place = !settings.has("columns") && is_cloud(frame);
+  Features features = is_place ? Features({positions_of(frame, choice.taken)})
+                               : features_named(frame, choice.taken);
   const auto scale = settings.choice<Scale>("scale");
-  const bool scaled =
-      scale != Scale::automatic
-          ? scale == Scale::always
-          : (settings.has("columns") || !is_cloud(frame)) &&
-                units_differ(features, labels ? labels->classes() : std::span<std::int32_t>());
+  const bool scaled = scale != Scale::automatic
+                          ? scale == Scale::always
+                          : !is_place && units_differ(features, labels ? labels->classes()
+                                                                       : std::span<std::int32_t>());
   if (scaled) features = Features({standardized(features, monitor)});
 
   const auto dimensions = static_cast<std::size_t>(settings.integer("dimensions"));

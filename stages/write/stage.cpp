@@ -73,6 +73,7 @@ Stage declare() {
                .help = "The one to four columns that a PNG shows. One column of labels makes a "
                        "palette image. By default the colours, else `intensity`, else `label`."},
           },
+      .sees_every_row = true,
       .check = check,
       .run = run,
       .streaming = &kStreaming,

@@ -8,6 +8,8 @@
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
+#include <numeric>
+
 namespace cloudcut::write_stage {
 namespace {
 
@@ -35,6 +37,21 @@ void collect(Unit& unit) {
   }
   const std::vector<FileRange>& ranges = input.layout().ranges;
   Buffer<RowId> ids = input.ids(tile);
+  // A stage that moves the points has made new ones, of which there are no copies.
+  const Buffer<Copy> copies =
+      results.find("x") == nullptr ? input.copies(unit.index) : Buffer<Copy>();
+  if (!copies.empty()) {
+    Buffer<Index> rows(ids.size());
+    std::iota(rows.begin(), rows.end(), Index{0});
+    for (const Copy& copy : copies) {
+      const Slot original{unit.index, static_cast<Index>(copy.slot)};
+      const auto found = std::ranges::lower_bound(tile.slots, original);
+      if (found == tile.slots.end() || *found != original) continue;
+      rows.push_back(static_cast<Index>(found - tile.slots.begin()));
+      ids.push_back(copy.id);
+    }
+    results = results.take(rows);
+  }
   Buffer<Index> addresses(ids.size());
   std::ranges::transform(ids, addresses.begin(), [&](RowId id) {
     return std::ranges::upper_bound(ranges, id, {}, &FileRange::first) - ranges.begin() - 1;
@@ -100,7 +117,9 @@ class Output {
           if (!metadata)
             metadata.emplace(reader->read(0, 0).metadata()).crs = pattern.metadata().crs;
           frame.metadata() = *metadata;
+          frame.metadata().semantics = pattern.metadata().semantics;
         }
+        restore_markers(frame);
         take(frame);
         unit_.progress(static_cast<double>(i - files_[0].begin) / count);
       }

@@ -43,9 +43,9 @@ TEST(Concatenate, FillsMissingColumnsAndMergesDictionaries) {
   EXPECT_EQ(joined.at("kind").dictionary()[2], "ash");
   EXPECT_EQ(doubles(joined.at("age"))[1], 4);
   EXPECT_TRUE(std::isnan(doubles(joined.at("age"))[2]));
-  ASSERT_EQ(recorder.warnings.size(), 2U);
-  EXPECT_TRUE(mentions(recorder.warnings[0], {"different coordinate systems"}));
-  EXPECT_TRUE(mentions(recorder.warnings[1], {"no column 'age'", "NaN"}));
+  EXPECT_EQ(joined.metadata().crs, "EPSG:2154");
+  ASSERT_EQ(recorder.warnings.size(), 1U);
+  EXPECT_TRUE(mentions(recorder.warnings[0], {"no column 'age'", "NaN"}));
 
   a.metadata().header = b.metadata().header = std::make_shared<FormatHeader>();
   EXPECT_EQ(doubles(concatenate({b, a}).at("age")), (std::vector<double>{0, 0, 0, 3, 4}));

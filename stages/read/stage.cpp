@@ -5,6 +5,7 @@
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 #include <cloudcut/stages/common/generated_path.hpp>
+#include <cloudcut/stages/read/fields.hpp>
 
 namespace cloudcut::read_stage {
 namespace {
@@ -25,10 +26,12 @@ ReadOptions read_options(const Settings& settings) {
   ReadOptions options;
   options.format = settings.text("format");
   options.table = table_options(settings);
+  options.salvage = settings.flag("salvage");
   return options;
 }
 
 void check(const Settings& settings) {
+  check_fields(settings);
   const ReadOptions options = read_options(settings);
   for (const std::string& path : settings.texts("path")) {
     if (path.starts_with(kGeneratedPrefix)) {
@@ -54,21 +57,51 @@ Frame run(StageContext& context) {
   ReadOptions options = read_options(context.settings);
   options.monitor = context.monitor;
   std::vector<Frame> frames;
+  std::vector<Census> files;
   las::GpsTimeCheck times(context.monitor);
   for (const std::string& path : context.settings.texts("path")) {
-    frames.push_back(path.starts_with(kGeneratedPrefix) ? read_generated_path(path, context.monitor)
-                                                        : read_frame(path, options));
-    times.add(frames.back(), path);
+    Frame& frame = frames.emplace_back(path.starts_with(kGeneratedPrefix)
+                                           ? read_generated_path(path, context.monitor)
+                                           : read_frame(path, options));
+    understand(frame, context.settings);
+    files.emplace_back().add(frame);
+    times.add(frame, path);
   }
-  return concatenate(std::move(frames), context.monitor);
+  Frame joined = concatenate(std::move(frames), context.monitor);
+  set_semantics(joined, interpret(context, files));
+  confirm_copies(context, joined, files);
+  return joined;
 }
+
+class UnderstandingReader final : public Reader {
+ public:
+  UnderstandingReader(std::unique_ptr<Reader> reader, std::string format, const Settings& settings)
+      : reader_(std::move(reader)), format_(std::move(format)), settings_(settings) {}
+
+  std::size_t rows() const override { return reader_->rows(); }
+  Frame read(std::size_t begin, std::size_t end) const override {
+    Frame frame = reader_->read(begin, end);
+    frame.metadata().format = format_;
+    understand(frame, settings_);
+    return frame;
+  }
+
+ private:
+  std::unique_ptr<Reader> reader_;
+  std::string format_;
+  const Settings& settings_;
+};
 
 std::unique_ptr<Reader> open(const Settings& settings, const std::string& path,
                              const Monitor& monitor) {
-  if (path.starts_with(kGeneratedPrefix)) return reader_of(read_generated_path(path, monitor));
+  if (path.starts_with(kGeneratedPrefix)) {
+    return std::make_unique<UnderstandingReader>(reader_of(read_generated_path(path, monitor)), "",
+                                                 settings);
+  }
   ReadOptions options = read_options(settings);
   options.monitor = monitor;
-  return format_to_read(path, options.format).open(path, options);
+  const Format& format = format_to_read(path, options.format);
+  return std::make_unique<UnderstandingReader>(format.open(path, options), format.name, settings);
 }
 
 /// Whether its rows can be read by range: KITTI, and PLY and PCD in binary without faces.
@@ -114,7 +147,55 @@ GraphPlan graph_plan(const Settings& settings) {
   return {may_bring_graph(settings) ? GraphUse::may_make : GraphUse::keeps};
 }
 
-constexpr Source kSource{measure, open};
+std::vector<Option> options() {
+  std::vector<Option> all = {
+      {.name = "path",
+       .kind = Kind::input_paths,
+       .help = "The files to read, or their folder. `generate:street`, or "
+               "`generate:street,rows=1e6,seed=2`, stands for the generate stage.",
+       .required = true},
+      {.name = "format",
+       .kind = Kind::text,
+       .help = "The files' format. By default their extension tells."},
+      {.name = "separator",
+       .kind = Kind::choice,
+       .help = "What parts the cells of a text table. `space` is any run of spaces and tabs.",
+       .fallback = "auto",
+       .words = {"auto", "comma", "semicolon", "tab", "space", "pipe"}},
+      {.name = "decimal",
+       .kind = Kind::choice,
+       .help = "The decimal mark of a text table.",
+       .fallback = "auto",
+       .words = {"auto", "point", "comma"}},
+      {.name = "header",
+       .kind = Kind::choice,
+       .help = "Whether the first line of a text table names its columns.",
+       .fallback = "auto",
+       .words = {"auto", "true", "false"}},
+      {.name = "skip_lines",
+       .kind = Kind::integer,
+       .help = "Lines to ignore at the top of a text table. A title needs none.",
+       .fallback = "0",
+       .range = at_least(0)},
+      {.name = "names",
+       .kind = Kind::names,
+       .help = "Names for the first columns of a text table. By default its header or its "
+               "format gives them."},
+      {.name = "text_columns",
+       .kind = Kind::names,
+       .help = "Columns of a text table to keep as they are written, even where they look "
+               "like numbers."},
+      {.name = "salvage",
+       .kind = Kind::flag,
+       .help = "Reads what is left of a LAS or LAZ file that has lost points, and warns. By "
+               "default such a file is refused.",
+       .is_added = true},
+  };
+  for (Option& option : field_options()) all.push_back(std::move(option));
+  return all;
+}
+
+constexpr Source kSource{measure, open, interpret};
 
 }  // namespace
 
@@ -124,46 +205,7 @@ Stage declare() {
       .help =
           "Reads a point cloud, a table or an image. Several files are read as one cloud, "
           "unless an output path holds `{name}`.",
-      .options =
-          {
-              {.name = "path",
-               .kind = Kind::input_paths,
-               .help = "The files to read, or their folder. `generate:street`, or "
-                       "`generate:street,rows=1e6,seed=2`, stands for the generate stage.",
-               .required = true},
-              {.name = "format",
-               .kind = Kind::text,
-               .help = "The files' format. By default their extension tells."},
-              {.name = "separator",
-               .kind = Kind::choice,
-               .help =
-                   "What parts the cells of a text table. `space` is any run of spaces and tabs.",
-               .fallback = "auto",
-               .words = {"auto", "comma", "semicolon", "tab", "space", "pipe"}},
-              {.name = "decimal",
-               .kind = Kind::choice,
-               .help = "The decimal mark of a text table.",
-               .fallback = "auto",
-               .words = {"auto", "point", "comma"}},
-              {.name = "header",
-               .kind = Kind::choice,
-               .help = "Whether the first line of a text table names its columns.",
-               .fallback = "auto",
-               .words = {"auto", "true", "false"}},
-              {.name = "skip_lines",
-               .kind = Kind::integer,
-               .help = "Lines to ignore at the top of a text table. A title needs none.",
-               .fallback = "0",
-               .range = at_least(0)},
-              {.name = "names",
-               .kind = Kind::names,
-               .help = "Names for the first columns of a text table. By default its header or its "
-                       "format gives them."},
-              {.name = "text_columns",
-               .kind = Kind::names,
-               .help = "Columns of a text table to keep as they are written, even where they look "
-                       "like numbers."},
-          },
+      .options = options(),
       .inputs = Inputs::none,
       .graph_plan = graph_plan,
       .check = check,
