@@ -5,7 +5,7 @@ find_package(Threads REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(cloudcut ${sources})
 cloudcut_compile_by_folder(cloudcut)
-cloudcut_unit(cloudcut cold "${lightly}" *.cpp)
+cloudcut_unit(cloudcut cold ${hardly} *.cpp)
 target_link_libraries(cloudcut PRIVATE cloudcut::api CLI11::CLI11 fmt::fmt
                       nlohmann_json::nlohmann_json TBB::tbb Threads::Threads)
 set_target_properties(cloudcut PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

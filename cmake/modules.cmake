@@ -23,6 +23,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
        -fno-tree-vectorize -fno-gcse -fno-expensive-optimizations -fno-schedule-insns2)
 endif()
 
+# For code that fills no Buffer either.
+set(hardly -Og)
+
 # cloudcut_unit(TARGET NAME OPTIONS GLOB...)
 #
 # Moves these sources, of any folders, into the unit NAME, which a release build compiles with further

@@ -80,6 +80,7 @@ Column Column::as(Type type) const {
 
 Column Column::take(std::span<const Index> rows) const {
   const auto taken = std::make_shared<Buffer<std::byte>>(rows.size() * width_ * size_of(type_));
+  taken->reserve(1);  // its address tells a column from others, even if it has no rows
   visit([&]<class T>(std::span<const T> from) {
     parallel_for(rows.size(), [&, to = reinterpret_cast<T*>(taken->data())](std::size_t i) {
       if (rows[i] >= rows_) throw std::out_of_range("a taken row lies beyond the column");

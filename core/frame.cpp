@@ -80,12 +80,18 @@ void Frame::assign(std::string_view name, const Column& column) {
                                 existing->width(), column.width()));
   }
   const Column result = converted(name, column, existing->type());
-  set(name, semantics_of(*this).find_no_data(name) ? with_gaps_of(*existing, result) : result);
+  const NoData* markers = semantics_of(*this).find_no_data(name);
+  set(name, markers != nullptr ? with_gaps_of(*existing, *markers, result) : result);
 }
 
 void Frame::remove(std::string_view name) {
   const std::size_t i = position(name);
   if (i < columns_.size()) columns_.erase(columns_.begin() + static_cast<std::ptrdiff_t>(i));
+  if (semantics_of(*this).find_no_data(name) == nullptr) return;
+  Semantics semantics = semantics_of(*this);
+  std::erase_if(semantics.no_data,
+                [&](const NoData& entry) { return equal_ignoring_case(entry.column, name); });
+  set_semantics(*this, std::move(semantics));
 }
 
 void Frame::set_graph(std::shared_ptr<const Graph> graph) {

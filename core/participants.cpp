@@ -56,27 +56,43 @@ double snapped(double coordinate, const Semantics& semantics) {
   return std::floor(coordinate / step + kPhase) * step;
 }
 
-Buffer<Index> originals_of(const Frame& frame) {
+Buffer<Index> originals_of(const Frame& frame, std::span<const std::string> also) {
   const Semantics& semantics = semantics_of(frame);
   const Numbers place(frame, {"x", "y", "z"});
-  const Numbers rest(frame, {"gps_time", "return_number", "intensity"});
-  const Buffer<std::uint8_t> left_out = left_out_of(frame);
-  const auto key_of = [&](std::size_t row) {
-    std::array<std::uint64_t, 6> key{};
+  std::vector<std::string> names = {"gps_time", "return_number", "intensity"};
+  if (frame.find("gps_time") == nullptr) names = frame.names();
+  names.insert(names.end(), also.begin(), also.end());
+  std::vector<std::span<const std::byte>> rest;
+  for (const std::string& name : names) {
+    const Column* column = frame.find(name);
+    const bool is_axis =
+        column == frame.find("x") || column == frame.find("y") || column == frame.find("z");
+    if (column != nullptr && !is_axis) rest.push_back(column->bytes());
+  }
+  const auto axis = [&](std::size_t i, std::size_t row) {
+    return std::bit_cast<std::uint64_t>(snapped(place(i, row) * semantics.scale[i], semantics));
+  };
+  const auto cell = [&](std::span<const std::byte> column, std::size_t row) {
+    const std::size_t size = column.size() / frame.rows();
+    return std::string_view(reinterpret_cast<const char*>(column.data()) + row * size, size);
+  };
+  const auto are_equal = [&](std::size_t a, std::size_t b) {
     for (std::size_t i = 0; i < place.size(); ++i) {
-      key[i] = std::bit_cast<std::uint64_t>(snapped(place(i, row) * semantics.scale[i], semantics));
+      if (axis(i, a) != axis(i, b)) return false;
     }
-    for (std::size_t i = 0; i < rest.size(); ++i)
-      key[3 + i] = std::bit_cast<std::uint64_t>(rest(i, row));
-    return key;
+    return std::ranges::all_of(rest,
+                               [&](auto column) { return cell(column, a) == cell(column, b); });
   };
   Buffer<std::uint32_t> hashes(frame.rows());
   parallel_for(frame.rows(), [&](std::size_t row) {
     std::uint64_t hash = 0;
-    for (const std::uint64_t word : key_of(row)) hash = Random(hash, word).bits();
+    for (std::size_t i = 0; i < place.size(); ++i) hash = Random(hash, axis(i, row)).bits();
+    for (const auto column : rest)
+      hash = 31 * hash + std::hash<std::string_view>()(cell(column, row));
     hashes[row] = static_cast<std::uint32_t>(hash);
   });
 
+  const Buffer<std::uint8_t> left_out = left_out_of(frame);
   Buffer<Index> originals(frame.rows());
   Buffer<Index> table(std::bit_ceil(frame.rows() + frame.rows() / 2 + 1), kNoIndex);
   for (Index row = 0; row < frame.rows(); ++row) {
@@ -86,7 +102,7 @@ Buffer<Index> originals_of(const Frame& frame) {
     for (std::size_t probe = hashes[row];; ++probe) {
       Index& first = table[probe & (table.size() - 1)];
       if (first == kNoIndex) first = row;
-      if (first != row && (hashes[first] != hashes[row] || key_of(first) != key_of(row))) continue;
+      if (first != row && (hashes[first] != hashes[row] || !are_equal(first, row))) continue;
       originals[row] = first;
       break;
     }

@@ -15,9 +15,10 @@ Buffer<std::uint8_t> left_out_of(const Frame& frame);
 /// with different offsets hold then agree in every bit.
 double snapped(double coordinate, const Semantics& semantics);
 
-/// For each row, the first with its position, time, return number and intensity. A row that takes
-/// no part, or has no position, stands alone.
-Buffer<Index> originals_of(const Frame& frame);
+/// For each row, the first with its position, time, return number and intensity, and its values in
+/// the columns `also`. Where there is no time to tell two measurements of one place apart, all
+/// columns must agree. A row that takes no part, or has no position, stands alone.
+Buffer<Index> originals_of(const Frame& frame, std::span<const std::string> also = {});
 
 struct Participants {
   /// Ascending.

@@ -47,9 +47,8 @@ Column saturated(const Column& numbers) {
   using Limits = std::numeric_limits<T>;
   Buffer<T> values;
   for (const double value : numbers.values<double>()) {
-    values.push_back(value >= static_cast<double>(Limits::max())
-                         ? Limits::max()
-                         : static_cast<T>(std::rint(std::max<double>(value, Limits::min()))));
+    values.push_back(value >= static_cast<double>(Limits::max()) ? Limits::max()
+                                                                 : static_cast<T>(value));
   }
   return Column(std::move(values), numbers.width());
 }
@@ -58,9 +57,17 @@ Column with_markers(const Column& column, const NoData& entry) {
   const Column marked = mapped(column, [&](double value, std::size_t i) {
     return std::isnan(value) ? marker_at(entry, i) : value;
   });
+  // Another file of a joined cloud, or a stage, may have brought numbers that the type cannot hold.
+  const auto fits = [&]<class T>(T /*zero*/) {
+    return std::ranges::all_of(marked.values<double>(), [](double value) {
+      return value == std::rint(value) &&
+             value >= static_cast<double>(std::numeric_limits<T>::lowest()) &&
+             value <= static_cast<double>(std::numeric_limits<T>::max());
+    });
+  };
+  if (is_floating(entry.type) || !visit_type(entry.type, fits)) return marked.as(column.type());
   if (entry.type == Type::int64) return saturated<std::int64_t>(marked);
-  if (entry.type == Type::uint64) return saturated<std::uint64_t>(marked);
-  return marked.as(is_floating(entry.type) ? column.type() : entry.type);
+  return entry.type == Type::uint64 ? saturated<std::uint64_t>(marked) : marked.as(entry.type);
 }
 
 /// The two least and the two greatest of some different numbers.
@@ -118,13 +125,14 @@ void set_semantics(Frame& frame, Semantics semantics) {
 Column positions_of(const Frame& frame, std::span<const std::string> names) {
   Column numbers = frame.numbers(names);
   const std::array<double, 3>& scale = semantics_of(frame).scale;
-  const std::size_t axes = names.size();
-  constexpr std::array<std::string_view, 3> kAxes = {"x", "y", "z"};
-  const bool is_place =
-      (axes == 2 || axes == 3) && numbers.width() == axes &&
-      std::ranges::equal(names, std::span(kAxes).first(axes), equal_ignoring_case);
-  if (!is_place || scale == Semantics().scale) return numbers;
-  return mapped(numbers, [&](double value, std::size_t i) { return value * scale[i % axes]; });
+  std::vector<double> factors;
+  for (const std::string& name : names) {
+    const std::size_t axis = name.size() == 1 ? std::string_view("xyz").find(lowercase(name)) : 3;
+    factors.insert(factors.end(), frame.at(name).width(), axis < 3 ? scale.at(axis) : 1);
+  }
+  if (std::ranges::count(factors, 1.0) == std::ssize(factors)) return numbers;
+  return mapped(numbers,
+                [&](double value, std::size_t i) { return value * factors[i % factors.size()]; });
 }
 
 void hide_markers(Frame& frame) {
@@ -150,13 +158,14 @@ void restore_markers(Frame& frame) {
   }
 }
 
-Column with_gaps_of(const Column& before, const Column& result) {
+Column with_gaps_of(const Column& before, const NoData& entry, const Column& result) {
   if (!is_floating(before.type())) return result;
   const Column numbers = before.as(Type::float64);
   const std::span gaps = numbers.values<double>();
-  return mapped(result,
-                [&](double value, std::size_t i) { return std::isnan(gaps[i]) ? NAN : value; })
-      .as(result.type());
+  const auto kept = [&](double value, std::size_t i) {
+    return std::isnan(gaps[i]) ? NAN : is_integer(entry.type) ? std::rint(value) : value;
+  };
+  return mapped(result, kept).as(result.type());
 }
 
 std::string find_sentinel(const Column& column) {

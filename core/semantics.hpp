@@ -49,14 +49,15 @@ struct Semantics {
 const Semantics& semantics_of(const Frame& frame);
 void set_semantics(Frame& frame, Semantics semantics);
 
-/// As Frame::numbers, but with x, y and z in one unit if the names are x and y, or x, y and z.
+/// As Frame::numbers, but with those that are x, y or z in one unit: the horizontal one.
 Column positions_of(const Frame& frame, std::span<const std::string> names);
 
 /// Turns the markers of the frame's `no_data` into NaN, and back.
 void hide_markers(Frame& frame);
 void restore_markers(Frame& frame);
-/// `result`, with NaN wherever `before` has it. Both have one type and width.
-Column with_gaps_of(const Column& before, const Column& result);
+/// `result`, with NaN wherever `before` has it, and rounded if the file holds whole numbers. Both
+/// have one type and width.
+Column with_gaps_of(const Column& before, const NoData& entry, const Column& result);
 
 /// A value such as -9999 or -3.4e38 that lies far outside the column's others, as text that reads
 /// back exactly. Empty if there is none.

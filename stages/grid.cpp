@@ -1,9 +1,11 @@
+#include <cloudcut/core/participants.hpp>
 #include <cloudcut/graph/grid.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/stages/common/colour_model.hpp>
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -58,7 +60,14 @@ Frame run(StageContext& context) {
   const Settings& settings = context.settings;
   Frame& frame = context.input();
   frame.metadata().shape = shape_of(frame, settings);
-  Graph graph = grid_graph(frame.metadata().shape, rows_without_position(frame));
+  std::vector<Index> outside = rows_without_position(frame);
+  const Buffer<std::uint8_t> left_out = left_out_of(frame);
+  for (Index row = 0; row < left_out.size(); ++row) {
+    if (left_out[row] != 0) outside.push_back(row);
+  }
+  std::ranges::sort(outside);
+  outside.erase(std::ranges::unique(outside).begin(), outside.end());
+  Graph graph = grid_graph(frame.metadata().shape, outside);
 
   if (settings.text("weights") == "contrast") {
     const std::vector<std::string> names =

@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/pipeline/config/participation.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/solvers/methods/pdhg/min_cut.hpp>
 #include <cloudcut/solvers/methods/submodular/graph_problems.hpp>
@@ -93,6 +94,7 @@ Option evidence_option() {
 /// outweighs its edges and its region.
 Buffer<double> cut_costs(StageContext& context, const submodular::Regions& regions) {
   const std::string name = context.settings.text("column");
+  warn_of_sentinels(context.input(), {&name, 1}, context.monitor);
   const std::string evidence = context.settings.text("evidence");
   if (evidence == "scribbles") return scribble_costs(context, name, regions);
   return evidence == "probability" ? log_odds(context.input(), name)

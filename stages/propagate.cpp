@@ -3,6 +3,7 @@
 #include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/tile_search.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
@@ -31,10 +32,7 @@ Buffer<Index> nearest_sources(const Frame& frame, const Frame& source, StageCont
                         context.monitor);
 }
 
-Frame run(StageContext& context) {
-  if (context.inputs.size() != 2) {
-    throw ConfigError("propagate takes two inputs: all the points, then those with the result");
-  }
+Frame carry(StageContext& context) {
   Frame& frame = context.inputs[0];
   const Frame& source = context.inputs[1];
   const std::vector<std::string> names = context.settings.texts("columns");
@@ -57,6 +55,18 @@ Frame run(StageContext& context) {
     all_change ? frame.assign(name, carried) : reached.assign(frame, name, carried);
   }
   return std::move(frame);
+}
+
+Frame run(StageContext& context) {
+  if (context.inputs.size() != 2) {
+    throw ConfigError("propagate takes two inputs: all the points, then those with the result");
+  }
+  const std::vector<std::string> names = context.settings.texts("columns");
+  Frame& source = context.inputs[1];
+  const auto sources = without_noise(source, names, context.settings);
+  if (sources && !sources->rows.empty()) source = source.take(sources->rows);
+  return run_on(without_noise(context.input(), names, context.settings), context, GraphUse::keeps,
+                carry);
 }
 
 using namespace tiles;

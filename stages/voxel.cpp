@@ -1,6 +1,7 @@
 #include <cloudcut/core/aggregate.hpp>
 #include <cloudcut/core/semantics.hpp>
 #include <cloudcut/graph/voxels.hpp>
+#include <cloudcut/pipeline/config/participation.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/tile_search.hpp>
@@ -62,6 +63,7 @@ Frame run(StageContext& context) {
                                      settings.text("count")));
   }
   thinned.set(settings.text("count"), Column(std::move(counts)));
+  warn_of_sentinels(frame, averaged, context.monitor);
   context.summary.set("averaged", averaged);
   return thinned;
 }

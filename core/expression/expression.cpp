@@ -1,6 +1,7 @@
 #include <cloudcut/core/expression/expression.hpp>
 #include <cloudcut/core/expression/node.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/semantics.hpp>
 
 #include <fmt/core.h>
 
@@ -166,7 +167,10 @@ Expression::Expression(std::string_view text)
     : nodes_(std::make_shared<const std::vector<Node>>(expression::parse(text))) {}
 
 Mask Expression::select(const Frame& frame, const Monitor& monitor) const {
-  const Program program(*nodes_, frame);
+  // A condition sees the markers of no data as the file has them.
+  Frame stored = frame;
+  restore_markers(stored);
+  const Program program(*nodes_, stored);
   Mask selected(frame.rows());
   parallel_blocks(frame.rows(), [&](std::size_t begin, std::size_t end) {
     monitor.check();

@@ -16,7 +16,10 @@ Frame run_on_participants(const Stage& stage, StageContext& context, GraphUse us
   if (use == GraphUse::needs) participants = context.input().graph()->layout().participants;
   if (!participants) participants = participants_of(context.input());
   return run_on(participants, context, use, [&](StageContext& inner) {
-    warn_of_sentinels(stage, inner.settings, inner.input(), inner.monitor);
+    for (const Option& option : stage.options) {
+      if (option.kind != Kind::names || option.name == "output") continue;
+      warn_of_sentinels(inner.input(), inner.settings.texts(option.name), inner.monitor);
+    }
     return stage.run(inner);
   });
 }

@@ -53,6 +53,8 @@ struct Option {
   /// For an option that a released stage gains. Left at its default, it does not make the work of
   /// earlier releases stale.
   bool is_added = false;
+  /// Likewise for a default that a release spelled otherwise: that spelling.
+  std::string released_fallback{};
 };
 
 /// An option as a user gave it, before it is checked.

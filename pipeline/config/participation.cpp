@@ -85,20 +85,16 @@ Frame run_on(const std::shared_ptr<const Participants>& participants, StageConte
   return result;
 }
 
-void warn_of_sentinels(const Stage& stage, const Settings& settings, const Frame& frame,
+void warn_of_sentinels(const Frame& frame, std::span<const std::string> names,
                        const Monitor& monitor) {
-  for (const Option& option : stage.options) {
-    if (option.kind != Kind::names || option.name == "output") continue;
-    for (const std::string& name : settings.texts(option.name)) {
-      const Column* column = frame.find(name);
-      const std::string value = column != nullptr ? find_sentinel(*column) : "";
-      if (value.empty()) continue;
-      monitor.warn(
-          fmt::format("column '{0}' holds {1}, far outside its other values; if that marks missing "
-                      "data, declare "
-                      "it with --no-data '{0}={1}', which is `no_data` of the stage read",
-                      name, value));
-    }
+  for (const std::string& name : names) {
+    const Column* column = frame.find(name);
+    const std::string value = column != nullptr ? find_sentinel(*column) : "";
+    if (value.empty()) continue;
+    monitor.warn(fmt::format(
+        "column '{0}' holds {1}, far outside its other values; if that marks missing data, declare "
+        "it with --no-data '{0}={1}', which is `no_data` of the stage read",
+        name, value));
   }
 }
 

@@ -15,8 +15,8 @@ namespace cloudcut {
 Frame run_on(const std::shared_ptr<const Participants>& participants, StageContext& context,
              GraphUse use, const std::function<Frame(StageContext&)>& run);
 
-/// Warns of each column that a stage's options name and that seems to hold an undeclared marker.
-void warn_of_sentinels(const Stage& stage, const Settings& settings, const Frame& frame,
+/// Warns of each of these columns that the frame has and that seems to hold an undeclared marker.
+void warn_of_sentinels(const Frame& frame, std::span<const std::string> names,
                        const Monitor& monitor);
 
 }  // namespace cloudcut

@@ -18,15 +18,17 @@ void Census::add(const Frame& frame) {
   std::vector<std::span<const double>> axes;
   for (const char* name : {"x", "y", "z"}) {
     const Column* column = frame.find(name);
-    if (column == nullptr || column->type() == Type::text || column->width() != 1) return;
+    if (column == nullptr || column->type() == Type::text || column->width() != 1) break;
     axes.push_back(columns.emplace_back(column->as(Type::float64)).values<double>());
   }
+  if (axes.size() < 2) return;
+  const bool has_z = axes.size() == 3;
   const auto count = [&](std::size_t begin, std::size_t end) {
     Census part;
     for (std::size_t row = begin; row < end; ++row) {
       if (!is_withheld.empty() && is_withheld[row] != 0) continue;
-      const std::array point{axes[0][row], axes[1][row], axes[2][row]};
-      if (point == std::array<double, 3>{}) {
+      const std::array point{axes[0][row], axes[1][row], has_z ? axes[2][row] : 0};
+      if (has_z && point == std::array<double, 3>{}) {
         ++part.at_origin;
       } else if (std::isfinite(point[0] + point[1] + point[2])) {
         for (std::size_t i = 0; i < 3; ++i) {
@@ -50,7 +52,7 @@ void report_copies(std::size_t count, Values& summary, const Monitor& monitor) {
   if (count == 0) return;
   summary.set("copies", count);
   monitor.note(
-      fmt::format("{} points repeat those of another file; each point counts once, and "
+      fmt::format("{} points repeat others, as where files overlap; each point counts once, and "
                   "every copy gets its result",
                   count));
 }

@@ -1,3 +1,4 @@
+#include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/participants.hpp>
 #include <cloudcut/core/random.hpp>
@@ -203,15 +204,20 @@ void deal(Unit& unit) {
   unit.send(frame, tiles, layout.tiles);
 }
 
-/// Nothing unless some rows repeat those of another file.
-std::optional<Participants> without_copies(const Frame& frame, std::span<const RowId> ids) {
-  Buffer<Index> originals = originals_of(frame);
-  for (std::size_t row = 0; row < ids.size(); ++row) {
-    if (ids[row] >> kRowBits != ids[originals[row]] >> kRowBits) {
-      return Participants(std::move(originals));
+/// A copy shares the fate of its original, so it must agree in whatever a filter may ask about.
+std::vector<std::string> columns_in_conditions(const Dag& dag, const Frame& frame) {
+  std::string conditions;
+  for (const Node& node : dag.nodes) {
+    for (const Option& option : node.stage->options) {
+      if (!node.stage->sees_every_row || option.kind != Kind::text || !option.required) continue;
+      conditions += lowercase(node.settings.text(option.name)) + ' ';
     }
   }
-  return std::nullopt;
+  std::vector<std::string> names = frame.names();
+  std::erase_if(names, [&](const std::string& name) {
+    return conditions.find(lowercase(name)) == std::string::npos;
+  });
+  return names;
 }
 
 void gather(Unit& unit) {
@@ -219,8 +225,12 @@ void gather(Unit& unit) {
   frame.metadata().semantics = unit.scratch.semantics();
   const Column received = frame.at(kIdColumn);
   const std::span all_ids = received.values<RowId>();
-  const std::optional<Participants> distinct =
-      unit.scratch.may_have_copies() ? without_copies(frame, all_ids) : std::nullopt;
+  std::optional<Participants> distinct;
+  if (unit.scratch.may_have_copies()) {
+    Frame values = frame;
+    values.remove(kIdColumn);
+    distinct.emplace(originals_of(values, columns_in_conditions(unit.scratch.dag, values)));
+  }
   if (distinct) frame = frame.take(distinct->rows);
   const Buffer<Index> order = cell_order(points_of(frame), unit.scratch.layout().cell_rows);
   frame = frame.take(order);

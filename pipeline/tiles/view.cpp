@@ -141,9 +141,11 @@ Frame View::columns_of(Index tile, std::span<const Rows> ranges,
   };
   const bool picks = !wanted.empty() &&
                      std::ranges::all_of(wanted, [&](const auto& w) { return is_among(all, w); });
+  std::vector<std::string> needed = {"withheld"};
+  if (scratch_.semantics()->has_no_returns) needed.insert(needed.end(), {"x", "y", "z"});
   Frame frame(total_of(ranges));
   for (std::size_t i = 0; i < all.size(); ++i) {
-    if (picks && !is_among(wanted, all[i]) && !equal_ignoring_case(all[i], "withheld")) continue;
+    if (picks && !is_among(wanted, all[i]) && !is_among(needed, all[i])) continue;
     frame.add(all[i], table(owners(tile)[i], "rows", tile).column(all[i], ranges));
   }
   return frame;

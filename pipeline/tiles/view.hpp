@@ -93,7 +93,8 @@ class View {
   /// none was asked for, `rings` of cells. Two are some forty spacings of the points.
   Patch with_halo(Index tile, std::size_t rings = 2);
 
-  /// Only the `wanted` columns and `withheld`, unless there are no names or one is unknown.
+  /// Only the `wanted` columns and those that say which rows take part, unless there are no names
+  /// or one is unknown.
   Region load(Patch patch, std::span<const std::string> wanted = {});
   /// Gives the region its graph and its rim.
   void link(Region& region);

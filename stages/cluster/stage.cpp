@@ -168,18 +168,18 @@ Frame spread_labels(StageContext& context) {
 
 Frame run(StageContext& context) {
   const Settings& settings = context.settings;
-  if (settings.has("clusters")) return spread_labels(context);
   const Frame& frame = context.input();
-  const std::string labels = settings.text("labels");
+  const std::string labels = settings.has("clusters") ? "" : settings.text("labels");
   std::vector<double> unknown;
   for (const std::string& label : settings.texts("unknown")) {
     unknown.push_back(std::strtod(label.c_str(), nullptr));
   }
-  const auto participants = without_classes(frame, noise_classes(frame, labels, settings, unknown));
+  const auto participants =
+      without_noise(frame, {labels, settings.text("output")}, settings, unknown);
   if (participants) {
     report_noise_points(frame.rows() - participants->rows.size(), context.summary, context.monitor);
   }
-  context.stand_ins.emplace_back(settings.text("output"), labels);
+  if (!labels.empty()) context.stand_ins.emplace_back(settings.text("output"), labels);
   return run_on(participants, context, GraphUse::needs, spread_labels);
 }
 

@@ -1,3 +1,4 @@
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/stages/common/feature_columns.hpp>
 
 namespace cloudcut {
@@ -21,7 +22,10 @@ Option feature_output_option() {
 Features features_named(const Frame& frame, std::span<const std::string> names) {
   std::vector<Column> columns;
   for (const std::string& name : names) {
-    columns.push_back(frame.at(name));
+    // Only in mixed units are the coordinates widened, to bring them to one.
+    const bool is_scaled = name.size() == 1 && semantics_of(frame).scale != Semantics().scale &&
+                           frame.at(name).type() != Type::text;
+    columns.push_back(is_scaled ? positions_of(frame, {&name, 1}) : frame.at(name));
     if (columns.back().type() != Type::text) continue;
     throw DataError({frame.metadata().path, "column '" + name + "'"},
                     "it holds text, which cannot be a feature");

@@ -9,41 +9,48 @@
 namespace cloudcut {
 namespace {
 
-/// Whether a condition compares the classification with this very code, as `classification == 7`
-/// and `classification in [2, 7]` do.
-bool names_class(std::string condition, int code) {
-  const auto is_apart = [](unsigned char c) {
-    return std::isalnum(c) == 0 && c != '_' && c != '.';
-  };
-  std::ranges::replace_if(condition, is_apart, ' ');
-  condition = ' ' + lowercase(condition) + ' ';
-  constexpr std::string_view kColumn = " classification ";
-  for (std::size_t at = 0; (at = condition.find(kColumn, at)) != std::string::npos; ++at) {
-    const std::size_t end = std::min(condition.find(" and ", at), condition.find(" or ", at));
-    if (condition.find(fmt::format(" {} ", code), at) < end) return true;
+/// Whether a condition asks for this class, as `classification == 7` and `classification in [2, 7]`
+/// do, and `classification != 7` does not.
+bool names_class(const std::string& condition, int code) {
+  std::string words = " ";
+  for (const char c : lowercase(condition)) {
+    const bool is_in_word =
+        std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_' || c == '.';
+    words += is_in_word             ? std::string{c}
+             : c == '&' || c == '|' ? " and "
+                                    : std::string{' ', c, ' '};
+  }
+  words += ' ';
+  for (std::size_t begin = 0, end = 0; end != std::string::npos; begin = end + 1) {
+    end = std::min(words.find(" and ", begin), words.find(" or ", begin));
+    const std::string clause = words.substr(begin, end - begin) + ' ';
+    const auto has = [&](const std::string& word) {
+      return clause.find(' ' + word + ' ') != std::string::npos;
+    };
+    const bool is_plain = !has("!") && !has("not") && !has("<") && !has(">");
+    if (is_plain && has("classification") && has(std::to_string(code))) return true;
   }
   return false;
 }
 
 }  // namespace
 
-std::vector<double> noise_classes(const Frame& frame, const std::string& column,
-                                  const Settings& settings, std::span<const double> named) {
+std::shared_ptr<const Participants> without_noise(const Frame& frame,
+                                                  const std::vector<std::string>& columns,
+                                                  const Settings& settings,
+                                                  std::span<const double> named) {
+  const auto is_classification = [](const std::string& name) {
+    return equal_ignoring_case(name, "classification");
+  };
+  if (!semantics_of(frame).has_noise_classes || std::ranges::none_of(columns, is_classification))
+    return nullptr;
   std::vector<double> codes;
-  if (!semantics_of(frame).has_noise_classes || !equal_ignoring_case(column, "classification")) {
-    return codes;
-  }
   for (const int code : {7, 18}) {
     if (std::ranges::count(named, code) == 0 && !names_class(settings.text("where"), code)) {
       codes.push_back(code);
     }
   }
-  return codes;
-}
-
-std::shared_ptr<const Participants> without_classes(const Frame& frame,
-                                                    std::span<const double> codes) {
-  const Column* column = codes.empty() ? nullptr : frame.find("classification");
+  const Column* column = frame.find("classification");
   if (column == nullptr || column->type() == Type::text || column->width() != 1) return nullptr;
   const Column classes = column->as(Type::float64);
   Buffer<Index> rows;

@@ -55,7 +55,7 @@ Patch spread_patches(View& input) {
 
 void note_moments(Unit& unit, const Frame& frame, std::span<const std::string> names,
                   std::span<const Index> outside) {
-  warn_of_sentinels(*unit.scratch.dag.nodes[unit.node].stage, unit.settings, frame, unit.monitor);
+  warn_of_sentinels(frame, names, unit.monitor);
   const Column column = frame.numbers(names);
   const std::span values = column.values<double>();
   Buffer<std::uint8_t> is_out = left_out_of(frame);

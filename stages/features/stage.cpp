@@ -3,7 +3,6 @@
 #include <cloudcut/solvers/geometry/ground.hpp>
 #include <cloudcut/solvers/geometry/shape.hpp>
 #include <cloudcut/stages/common/columns.hpp>
-#include <cloudcut/stages/common/tile_search.hpp>
 #include <cloudcut/stages/features/features.hpp>
 
 #include <fmt/core.h>
@@ -52,7 +51,7 @@ Frame run(StageContext& context) {
   if (wants("height")) {
     Buffer<double> heights =
         heights_above_ground(points, ground_window(settings, frame), context.monitor);
-    if (tiles::position_obstacle(settings, "position").empty()) {
+    if (equal_ignoring_case(position_names(settings, frame).back(), "z")) {
       for (double& height : heights) height /= semantics_of(frame).scale[2];
     }
     frame.assign("height", Column(std::move(heights)));
@@ -98,7 +97,8 @@ Stage declare() {
                .fallback = "auto",
                .words = {"auto"},
                .range = above(0),
-               .unit = "the horizontal unit"},
+               .unit = "the horizontal unit",
+               .released_fallback = "32"},
               position_option(),
           },
       .working_bytes = working_bytes,

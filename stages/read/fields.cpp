@@ -32,7 +32,12 @@ std::vector<NoData> declared_markers(const Settings& settings) {
     if (error != std::errc() || last != end || !std::isfinite(marker)) {
       settings.reject("no_data", fmt::format("give a number, or COLUMN=NUMBER, not '{}'", item));
     }
-    entries.push_back({item.substr(0, start > 0 ? start - 1 : 0), {marker}});
+    const std::string column = item.substr(0, start > 0 ? start - 1 : 0);
+    if (std::ranges::count(entries, column, &NoData::column) > 0) {
+      settings.reject("no_data",
+                      fmt::format("a column has one marker, and '{}' is a second", item));
+    }
+    entries.push_back({column, {marker}});
   }
   return entries;
 }
@@ -144,13 +149,18 @@ void understand(Frame& frame, const Settings& settings) {
                       !includes(settings, "withheld"),
       .has_noise_classes =
           (format == "las" || format == "laz" || format == "copc") && !includes(settings, "noise")};
-  for (const NoData& entry : declared_markers(settings)) {
-    for (const std::string& name :
-         entry.column.empty() ? frame.names() : std::vector{entry.column}) {
-      if (frame.at(name).type() != Type::text) semantics.add({.no_data = {{name, entry.markers}}});
-    }
+  // A column has one marker: the one given for it, else its file's, else the one given for all.
+  const std::vector<NoData> declared = declared_markers(settings);
+  const auto declare = [&](const std::string& name, const NoData& entry) {
+    if (frame.at(name).type() != Type::text) semantics.add({.no_data = {{name, entry.markers}}});
+  };
+  for (const NoData& entry : declared) {
+    if (!entry.column.empty()) declare(entry.column, entry);
   }
   semantics.add(semantics_of(frame));
+  if (const auto all = std::ranges::find(declared, "", &NoData::column); all != declared.end()) {
+    for (const std::string& name : frame.names()) declare(name, *all);
+  }
   set_semantics(frame, std::move(semantics));
   hide_markers(frame);
 }
@@ -185,20 +195,10 @@ Semantics interpret(StageContext& context, std::span<const Census> files) {
   return semantics;
 }
 
-void confirm_copies(StageContext& context, Frame& frame, std::span<const Census> files) {
+void confirm_copies(StageContext& context, Frame& frame) {
   if (!semantics_of(frame).has_copies) return;
-  const Buffer<Index> originals = originals_of(frame);
-  std::size_t count = 0;
-  bool spans_files = false;
-  std::size_t first = 0;
-  for (const Census& file : files) {
-    for (std::size_t row = first; row < first + file.rows; ++row) {
-      count += originals[row] != row ? 1 : 0;
-      spans_files = spans_files || originals[row] < first;
-    }
-    first += file.rows;
-  }
-  if (spans_files) return report_copies(count, context.summary, context.monitor);
+  const std::size_t count = frame.rows() - Participants(originals_of(frame)).rows.size();
+  if (count > 0) return report_copies(count, context.summary, context.monitor);
   Semantics semantics = semantics_of(frame);
   semantics.has_copies = false;
   set_semantics(frame, std::move(semantics));

@@ -16,7 +16,7 @@ void understand(Frame& frame, const Settings& settings);
 /// As Source::interpret. It says what takes no part, and warns of doubtful systems.
 Semantics interpret(StageContext& context, std::span<const Census> files);
 
-/// Keeps `has_copies` only if the frame, which joins these files, has a point of one in another.
-void confirm_copies(StageContext& context, Frame& frame, std::span<const Census> files);
+/// Keeps `has_copies` only if the frame has any, and says how many.
+void confirm_copies(StageContext& context, Frame& frame);
 
 }  // namespace cloudcut::read_stage

@@ -69,7 +69,7 @@ Frame run(StageContext& context) {
   }
   Frame joined = concatenate(std::move(frames), context.monitor);
   set_semantics(joined, interpret(context, files));
-  confirm_copies(context, joined, files);
+  confirm_copies(context, joined);
   return joined;
 }
 

@@ -1,6 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/semantics.hpp>
 #include <cloudcut/solvers/geometry/shape.hpp>
+#include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/segment/segment.hpp>
 #include <cloudcut/stages/common/colour_model.hpp>
 #include <cloudcut/stages/common/columns.hpp>
@@ -111,7 +112,7 @@ std::string level_name(const std::string& output, std::size_t level) {
 
 double default_strength(const SegmentColumns& columns, const Graph& graph) {
   if (columns.are_shapes) return kShapeStrength;
-  const double weight = parallel_sum(graph.edge_count(), [&](auto e) { return graph.weight(e); });
+  const double weight = total_weight(graph);
   if (weight == 0) return 0;
   const double degree = 2 * weight / static_cast<double>(graph.vertex_count());
   return kVariancesPerRow * total_variance(columns.weighted) / degree;

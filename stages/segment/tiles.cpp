@@ -1,9 +1,11 @@
 // Each tile is segmented with its halo, and its own rows make fragments. The two tiles at either
 // end of an edge then compare what they saw, and one unit joins the fragments and numbers them.
 
+#include <cloudcut/core/participants.hpp>
 #include <cloudcut/graph/components.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
+#include <cloudcut/stages/common/where.hpp>
 #include <cloudcut/stages/segment/columns.hpp>
 #include <cloudcut/stages/segment/joining.hpp>
 
@@ -203,6 +205,10 @@ void number(Unit& unit) {
       !std::in_range<std::int32_t>(unit.notes_of("joining").at("total").as<std::int64_t>());
   const Rows ours{unit.index, unit.index + std::size_t{2}};
   Frame result = tile.frame;
+  Mask takes_part = left_out_of(tile.frame);
+  takes_part.resize(tile.slots.size(), 0);
+  for (auto& flag : takes_part) flag ^= 1;
+  const Where taking_part(std::move(takes_part));
   for (std::size_t l = 0; l < level_count(unit.settings); ++l) {
     const Buffer<std::size_t> firsts =
         joins.array<std::size_t>(fmt::format("firsts {}", l), {&ours, 1});
@@ -221,8 +227,8 @@ void number(Unit& unit) {
     for (const std::int32_t fragment : own.array<std::int32_t>(std::to_string(l))) {
       labels.push_back(fragment < 0 ? -1 : segments[fragment]);
     }
-    result.assign(level_name(unit.settings.text("output"), l),
-                  Column(std::move(labels)).as(is_vast ? Type::int64 : Type::int32));
+    taking_part.assign(result, level_name(unit.settings.text("output"), l),
+                       Column(std::move(labels)).as(is_vast ? Type::int64 : Type::int32));
   }
   unit.store(input, changes(tile.frame, result, {0, result.rows()}), tile.slots);
 }

@@ -176,17 +176,13 @@ Frame smooth_participants(StageContext& context, Rows counted, ClassCounts& coun
 
 }  // namespace
 
-std::shared_ptr<const Participants> without_noise(const Frame& frame, const Settings& settings) {
-  const std::vector<std::string> columns = settings.texts("column");
-  const std::vector<double> named = settings.numbers("classes");
-  std::vector<double> codes = noise_classes(frame, settings.text("output"), settings, named);
-  if (codes.empty() && columns.size() == 1)
-    codes = noise_classes(frame, columns[0], settings, named);
-  return without_classes(frame, codes);
+std::shared_ptr<const Participants> rows_to_smooth(const Frame& frame, const Settings& settings) {
+  return without_noise(frame, {settings.texts("column")[0], settings.text("output")}, settings,
+                       settings.numbers("classes"));
 }
 
 Frame smooth_labels(StageContext& context, Rows counted, ClassCounts& counts) {
-  const auto participants = without_noise(context.input(), context.settings);
+  const auto participants = rows_to_smooth(context.input(), context.settings);
   const Rows taking_part = participants ? participants->within(counted) : counted;
   counts.noise_points += counted.size() - taking_part.size();
   return run_on(participants, context, GraphUse::needs, [&](StageContext& inner) {

@@ -17,7 +17,7 @@ struct ClassCounts {
 };
 
 /// All rows but those in the noise classes of a classification that the stage reads or writes.
-std::shared_ptr<const Participants> without_noise(const Frame& frame, const Settings& settings);
+std::shared_ptr<const Participants> rows_to_smooth(const Frame& frame, const Settings& settings);
 
 /// The stage's work on all rows of its input. The summary and `counts` get only the rows `counted`,
 /// which in tiles leaves out the halo.

@@ -38,7 +38,7 @@ void list_classes(Unit& unit) {
   View input = unit.input();
   Frame frame = input.load(input.cells_of(unit.index)).frame;
   if (const auto part = participants_of(frame)) frame = frame.take(part->rows);
-  if (const auto part = without_noise(frame, unit.settings)) frame = frame.take(part->rows);
+  if (const auto part = rows_to_smooth(frame, unit.settings)) frame = frame.take(part->rows);
   save_classes(unit, "listing", frame);
 }
 

@@ -1,5 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/core/semantics.hpp>
+#include <cloudcut/pipeline/config/participation.hpp>
 #include <cloudcut/solvers/learning/pca.hpp>
 #include <cloudcut/stages/common/feature_columns.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
@@ -67,8 +67,8 @@ Frame run(StageContext& context) {
 
   const ColumnChoice choice = columns_to_take(frame, settings);
   const bool is_place = !settings.has("columns") && is_cloud(frame);
-  Features features = is_place ? Features({positions_of(frame, choice.taken)})
-                               : features_named(frame, choice.taken);
+  if (!settings.has("columns")) warn_of_sentinels(frame, choice.taken, monitor);
+  Features features = features_named(frame, choice.taken);
   const auto scale = settings.choice<Scale>("scale");
   const bool scaled = scale != Scale::automatic
                           ? scale == Scale::always

@@ -67,13 +67,13 @@ def underground(code=7, withheld=1):
     return points
 
 
-def run(cloudcut, source, stages, tiles=None):
+def run(cloudcut, source, stages, tiles=None, *flags):
     config = {"stages": [{"type": "read", "path": source}, *stages]}
     config["stages"].append({"type": "write", "path": "out.npz"})
     if tiles:
         config["tiles"] = tiles
     (cloudcut.folder / "run.yaml").write_text(json.dumps(config))
-    summary = cloudcut.summary("run", "run.yaml")
+    summary = cloudcut.summary("run", "run.yaml", *flags)
     return dict(np.load(cloudcut.folder / "out.npz")), summary["stages"]
 
 
@@ -94,7 +94,7 @@ PIPELINES = {
         {"type": "voxel", "size": 2},
         {"type": "propagate", "input": ["read", "voxel"], "columns": ["intensity", "count"]},
     ],
-    "pca": [{"type": "pca", "columns": XYZ, "components": 2}],
+    "pca": [{"type": "pca", "columns": XYZ, "dimensions": 2}],
     "cluster": [
         {"type": "hold_out", "labels": "classification", "keep": 0.05},
         {"type": "table_features"},
@@ -203,6 +203,7 @@ def test_noise_classes_keep_to_themselves_unless_named(cloudcut, tiles):
     named, _ = classes("--where", "classification == 7")
     assert (named == 7).sum() < 15
     assert (named == 18).sum() == 150
+    np.testing.assert_array_equal(classes("--where", "classification != 7 && z > 18")[0], kept)
 
     cloudcut("convert", "both.las", "both.csv")
     for erased, stage in classes("--include", "noise"), classes(source="both.csv"):
@@ -286,6 +287,77 @@ def test_points_in_two_files_count_once_and_every_copy_gets_the_result(cloudcut,
 
     twice = cloudcut.summary("denoise", "buffered", "joined.las", "--include", "copies", *tiles)
     assert twice["stages"][1]["edges"] > 1.2 * one[1]["edges"]
+
+
+def test_a_filter_in_tiles_tells_a_flagged_copy_from_its_original(cloudcut):
+    points = scene()
+    east = points["x"] > EAST + 30
+    for number, own in enumerate([~east, east]):
+        near = own | (abs(points["x"] - EAST - 30) < 10)
+        flagged = points | {"overlap": (~own).astype("u1")}
+        save(cloudcut.folder / "buffered" / f"{number}.las", rows_of(flagged, near))
+    found, _ = run(
+        cloudcut, "buffered", [{"type": "filter", "where": "overlap == 0"}], {"size": 20}
+    )
+    np.testing.assert_array_equal(np.sort(found["gps_time"]), points["gps_time"])
+
+
+def test_two_measurements_of_one_place_are_no_copies(cloudcut):
+    places = {axis: scene()[axis] for axis in XYZ}
+    (cloudcut.folder / "epochs").mkdir()
+    for epoch in (10.0, 20.0):
+        np.savez(cloudcut.folder / f"epochs/{epoch}.npz", **places, heat=np.full(4000, epoch))
+    cloudcut("denoise", "epochs", "out.npz", "--column", "heat", "--strength", 10)
+    np.testing.assert_allclose(np.load(cloudcut.folder / "out.npz")["heat"], 15)
+
+
+def test_a_tile_of_nothing_but_withheld_points_keeps_their_values(cloudcut):
+    many = scene(60_000, seed=5)
+    many["withheld"][:] = 1
+    both, is_ours = among(scene(), many)
+    save(cloudcut.folder / "both.las", both)
+    stages = [*PIPELINES["propagate"], KNN, {"type": "segment", "output": "gps_time"}]
+    found, _ = run(cloudcut, "both.las", stages, {"size": 20}, "--memory", "64M")
+    for column in ("intensity", "gps_time"):
+        np.testing.assert_array_equal(found[column][~is_ours], many[column])
+
+
+def test_noise_classes_outlast_thinning_and_carrying_back(cloudcut):
+    both, is_ours = among(scene(), underground(withheld=0) | {"z": scene(300, seed=5)["z"]})
+    save(cloudcut.folder / "both.las", both)
+    back = {"type": "propagate", "input": ["read", "voxel"], "columns": "classification"}
+    found, _ = run(cloudcut, "both.las", [{"type": "voxel", "size": 1.5}, back])
+    np.testing.assert_array_equal(found["classification"] == 7, ~is_ours)
+
+
+def test_a_condition_sees_the_marker_and_other_markers_stay_in_force(cloudcut):
+    points = scene()
+    points["gain"] = np.where(np.arange(4000) % 4 == 0, -1, 50).astype("i2")
+    save(
+        cloudcut.folder / "in.las",
+        points,
+        extra=[laspy.ExtraBytesParams("gain", "i2", no_data=[-1])],
+    )
+    found, _ = run(cloudcut, "in.las", [{"type": "filter", "where": "gain != -1"}])
+    assert list(found["gain"]) == [50] * 3000
+    cloudcut(
+        "denoise", "in.las", "out.npz", "--column", "gain", "--strength", 1, "--no-data", -9999
+    )
+    np.testing.assert_array_equal(np.load(cloudcut.folder / "out.npz")["gain"], points["gain"])
+
+
+def test_longitude_is_shortened_in_a_table_with_no_z(cloudcut):
+    # At 60 degrees north, the second row is nearer to the first than the third is.
+    (cloudcut.folder / "a.csv").write_text("x,y\n10,60\n10.003,60\n10,60.002\n10,60.0021\n")
+    cloudcut.run(
+        {"type": "read", "path": "a.csv", "crs": "EPSG:4326"},
+        {"type": "knn", "k": 1},
+        {"type": "write_graph", "path": "graph.npz"},
+    )
+    assert sorted(map(sorted, np.load(cloudcut.folder / "graph.npz")["edges"].tolist())) == [
+        [0, 1],
+        [2, 3],
+    ]
 
 
 def in_other_units(points, crs):

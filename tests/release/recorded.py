@@ -75,6 +75,18 @@ def has_key(items, key):
     return bool(items) and all(isinstance(item, dict) and key in item for item in items)
 
 
+# Options whose default was a wrong result, and what it is now. No other difference is excused.
+CORRECTED_DEFAULTS = {
+    # It was 32 of the file's units, be they feet or degrees, and is now 32 metres.
+    "ground_window": "auto",
+}
+
+
+def is_corrected(place, today):
+    name = place.removesuffix("/default").rpartition("/")[2]
+    return name in CORRECTED_DEFAULTS and str(today).strip("'") == CORRECTED_DEFAULTS[name]
+
+
 def losses(released, today, place="", wildcard=()):
     """Each way in which `today` differs from `released`, other than by further keys. A released
     value that is in `wildcard` matches any."""
@@ -86,6 +98,8 @@ def losses(released, today, place="", wildcard=()):
     if isinstance(released, list) and isinstance(today, list) and len(released) == len(today):
         pairs = enumerate(zip(released, today, strict=True))
         return [loss for i, pair in pairs for loss in losses(*pair, f"{place}/{i}", wildcard)]
+    if is_corrected(place, today):
+        return []
     if released in wildcard or (released == today and type(released) is type(today)):
         return []
     return [f"{place} was {released!r}, and is {today!r}"]
