@@ -40,14 +40,13 @@ std::string fingerprint_of(std::span<const Node> nodes) {
       const Value& value = node.settings.values().at(option.name);
       const bool is_default = value.variant() == parse_option(option, {}).variant();
       if (option.is_added && is_default) continue;
-      if (option.released_fallback.empty()) {
-        options.set(option.name, value);
-        continue;
+      options.set(option.name, value);
+      if (!option.released_fallback.empty()) {
+        const Value released = parse_option(option, {option.name, {option.released_fallback}});
+        if (is_default) options.set(option.name, released);
+        // The old spelling, if the user gives it, now means something else.
+        if (value.variant() == released.variant()) options.set(option.name + " given", true);
       }
-      // The old spelling, if the user gives it, now means something else.
-      const Value released = parse_option(option, {option.name, {option.released_fallback}});
-      options.set(option.name, is_default ? released : value);
-      if (value.variant() == released.variant()) options.set(option.name + " given", true);
       std::vector<std::string> paths = paths_of(node, option);
       for (std::string& path : paths) {
         path = file_identity(path) + (option.kind == Kind::output_path ? "" : stamp_of(path, true));

@@ -23,6 +23,10 @@ def read(
     skip_lines: int = 0,
     names: str | Sequence[str | int] | None = None,
     text_columns: str | Sequence[str | int] | None = None,
+    salvage: bool = False,
+    include: str | Sequence[str | int] | None = None,
+    no_data: str | Sequence[str | int] | None = None,
+    crs: str | None = None,
     threads: int | None = None,
 ) -> Frame:
     """Reads a point cloud, a table or an image. Several files are read as one cloud, unless an
@@ -47,6 +51,19 @@ def read(
         them.
     text_columns : a list of names
         Columns of a text table to keep as they are written, even where they look like numbers.
+    salvage : true or false
+        Reads what is left of a LAS or LAZ file that has lost points, and warns. By default such
+        a file is refused.
+    include : a list of names
+        Points to treat as any other: withheld, no_returns, copies, noise, or all. By default
+        withheld points and a scanner's no-returns at 0, 0, 0 take no part, a point that stands
+        in several files counts once, and the noise classes of LAS keep to themselves.
+    no_data : a list of names
+        Values that mean not observed: a number for all columns, or COLUMN=NUMBER. They take no
+        part, and are written back as they were. By default those that a LAS file declares.
+    crs : text
+        Declares the coordinate system, as EPSG:code or WKT, in the place of any that the files
+        state. No point is moved.
     threads : an integer from 1
         The most threads to use; by default all cores. The result is the same.
     """
@@ -155,12 +172,12 @@ def features(
     *,
     compute: str | Sequence[str | int] = ["linearity", "planarity", "scattering", "verticality", "normals", "height"],
     k: int = 20,
-    ground_window: float = 32.0,
+    ground_window: float | Literal["auto"] = "auto",
     position: str | Sequence[str | int] | None = None,
     threads: int | None = None,
 ) -> dict[str, NDArray[Any]]:
-    """Describes the shape of a cloud around each point, and its height above the ground. The last
-    coordinate points up. A row with no finite position gets NaN.
+    """Describes the shape of a cloud around each point, and its height above the ground in the
+    unit of z. The last coordinate points up. A row with no finite position gets NaN.
 
     `points` is N x 3, or named columns such as a Frame. The result has the features by name.
 
@@ -171,9 +188,9 @@ def features(
         and normal_z.
     k : an integer from 2
         The nearest neighbours that make up a point's surroundings.
-    ground_window : a number above 0 (the data's units)
+    ground_window : a number above 0, or auto (the horizontal unit)
         The width of the widest object, such as a building, that is told from the ground. The
-        ground is found on cells of 1/32 of it.
+        ground is found on cells of 1/32 of it. auto is 32 metres.
     position : a list of names
         The columns that place a row. By default x, y and, if there is one, z.
     threads : an integer from 1

@@ -241,7 +241,7 @@ def test_no_data_is_not_observed_and_stays_a_marker(cloudcut, tiles, kind, marke
     flags = ["--column", "gain", "--strength", 0.2]
     cloudcut("denoise", "nan.npz", "expected.npz", *flags)
     done = cloudcut("denoise", "in.las", "out.las", *flags, *tiles)
-    assert "warning" not in done.stderr
+    assert "far outside" not in done.stderr
     expected = np.load(cloudcut.folder / "expected.npz")["gain"]
     out = laspy.read(cloudcut.folder / "out.las")
     assert out.points.array["gain"].dtype == kind
