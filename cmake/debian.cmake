@@ -11,6 +11,8 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_NAME cloudcut)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_SHLIBDEPS ON)
+# It is loaded, not linked, so dpkg-shlibdeps does not see it.
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS libproj25)
 set(CPACK_DEBIAN_PROGRAM_DESCRIPTION
     "The cloudcut command, with its manual, example pipelines and their JSON Schema.")
 
@@ -20,6 +22,7 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS
     "libeigen3-dev, libfmt-dev, libjpeg-dev, libpcl-dev, libpng-dev, libtbb-dev, \
 libyaml-cpp-dev, zlib1g-dev")
+set(CPACK_DEBIAN_LIBRARY_PACKAGE_RECOMMENDS libproj25)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "Static C++ libraries, their headers and a CMake package.")
 
 include(CPack)

@@ -3,21 +3,27 @@ find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 include(pcl)
+# Only their headers: PROJ is loaded when a file needs it, and linking libgeotiff would load it always.
+find_path(GeoTIFF_INCLUDE_DIR geokeys.h PATH_SUFFIXES geotiff libgeotiff REQUIRED)
+find_path(PROJ_INCLUDE_DIR proj_experimental.h REQUIRED)
 
 cloudcut_module(io USES core LINKS JPEG::JPEG PNG::PNG cloudcut::pcl ZLIB::ZLIB
-                      $<BUILD_INTERFACE:FastFloat::fast_float>)
+                      ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:FastFloat::fast_float>)
+target_include_directories(cloudcut_io SYSTEM PRIVATE ${GeoTIFF_INCLUDE_DIR} ${PROJ_INCLUDE_DIR})
 
 cloudcut_unit(cloudcut_io loops "" *.cpp)
 cloudcut_unit(cloudcut_io laz "" laz/*.cpp)
 # Headers, names, plans and the calls of other libraries.
 cloudcut_unit(cloudcut_io cold "${lightly}"
-              formats.cpp sparse_matrix.cpp crs/*.cpp platform/*.cpp raw/*.cpp
+              formats.cpp sparse_matrix.cpp platform/*.cpp raw/*.cpp
               common/gzip.cpp common/selection.cpp
               cloud/conventions.cpp cloud/header.cpp cloud/pcd.cpp cloud/ply.cpp cloud/ply_header.cpp
               image/jpeg.cpp image/picture.cpp image/png.cpp
-              las/crs.cpp las/dimensions.cpp las/draft_*.cpp las/extra_bytes.cpp las/gps_time.cpp
+              las/dimensions.cpp las/draft_*.cpp las/extra_bytes.cpp las/gps_time.cpp
               las/header.cpp las/piecewise.cpp las/plan.cpp las/reader.cpp las/writer.cpp laz/layout.cpp
               npy/archive.cpp npy/array_header.cpp npy/graph.cpp npy/npy.cpp npy/zip.cpp
               table/column_names.cpp table/dialect.cpp table/layout.cpp table/reader.cpp text/source.cpp)
+# libgeotiff's headers bring thousands of global names.
+cloudcut_unit(cloudcut_io geo "${lightly}" crs/*.cpp las/crs.cpp las/draft_crs.cpp)
 # PCL's headers bring Eigen and Boost, which no other edit should wait for.
 cloudcut_unit(cloudcut_io pcl "${lightly}" cloud/ply_binary.cpp cloud/records.cpp cloud/untyped.cpp)

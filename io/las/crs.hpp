@@ -2,18 +2,21 @@
 
 #pragma once
 
+#include <cloudcut/io/crs/geokeys.hpp>
 #include <cloudcut/io/las/header.hpp>
 
 #include <string>
 
 namespace cloudcut::las {
 
-/// WKT, or "EPSG:code" with "+code" for a vertical system. Keys that define a system of their own
-/// give a LOCAL_CS with their citation. Empty if the file states none.
+/// As Metadata::crs. Empty if the file states none.
 std::string crs_of(const Header& header);
 
-/// Replaces the header's records, unless `crs` is in neither form or too long: then it is false.
-/// GeoTIFF keys must say whether a code is geographic, which the code alone does not tell.
-bool set_crs(Header& header, const std::string& crs, bool is_geographic);
+/// Whether it has a WKT record, and the bit that says that this one counts.
+bool states_wkt(const Header& header);
+
+/// Each replaces all the header's records of a system. WKT raises the version to 1.4.
+void set_wkt(Header& header, const std::string& wkt);
+void set_keys(Header& header, const crs::GeoKeys& keys);
 
 }  // namespace cloudcut::las

@@ -1,4 +1,4 @@
-#include <cloudcut/io/crs/crs.hpp>
+#include <cloudcut/io/crs/system.hpp>
 #include <cloudcut/io/las/crs.hpp>
 #include <cloudcut/io/las/draft.hpp>
 
@@ -7,38 +7,39 @@
 namespace cloudcut::las {
 namespace {
 
-void state_crs(Draft& draft) {
-  const std::string& crs = draft.rest.metadata().crs;
-  if (crs.empty() || crs == crs_of(draft.header)) return;
-  const bool is_geographic = crs::units_of(crs, draft.monitor).value_or(crs::Units()).is_geographic;
-  if (!set_crs(draft.header, crs, is_geographic)) {
-    draft.warn("the coordinate reference system is neither WKT nor an EPSG code, and is left out");
+/// Before format 6, a code and whatever came from keys go into keys, which every version holds.
+void state_crs(Draft& draft, const std::string& crs, bool needs_wkt) {
+  const bool suits_keys = !crs::codes_of(crs).empty() || crs::keys_within(crs);
+  const std::string wkt = needs_wkt || !suits_keys ? crs::to_wkt(crs) : "";
+  if (!wkt.empty() && wkt.size() < Record::kLargestPayload) return set_wkt(draft.header, wkt);
+  if (!suits_keys) {
+    return draft.warn(
+        "the coordinate reference system is neither WKT nor an EPSG code, and is left out");
   }
-}
-
-/// Formats 6 to 10 must have the WKT bit, and PDAL refuses them without. Making WKT of an EPSG code
-/// takes a database, so the code stays in GeoTIFF keys. A source's own faults are kept.
-void require_wkt(Draft& draft) {
-  PublicHeader& fields = draft.header.fields;
-  if (fields.point_format < kFirstExtendedFormat) return;
-  if (draft.source != nullptr && draft.source->header.fields.point_format == fields.point_format &&
-      draft.source->header.fields.encoding == fields.encoding) {
-    return;
-  }
-  fields.encoding |= PublicHeader::kWktCrs;
-  if (const std::string crs = crs_of(draft.header); crs.starts_with("EPSG:")) {
-    draft.warn(
-        fmt::format("point format {} asks for WKT, and {} is written as GeoTIFF keys, which "
-                    "some programs will pass over",
-                    +fields.point_format, crs));
-  }
+  set_keys(draft.header, crs::to_keys(crs, draft.monitor));
+  if (!needs_wkt) return;
+  draft.warn(fmt::format(
+      "point format {} asks for WKT, but {}; it is written as GeoTIFF keys, which some programs "
+      "will pass over",
+      +draft.header.fields.point_format, crs::why_unknown("the coordinate system")));
 }
 
 }  // namespace
 
 void place_crs(Draft& draft) {
-  state_crs(draft);
-  require_wkt(draft);
+  PublicHeader& fields = draft.header.fields;
+  const bool needs_wkt = fields.point_format >= kFirstExtendedFormat;
+  const std::string& given = draft.rest.metadata().crs;
+  const std::string own = crs_of(draft.header);
+  const bool is_own = given.empty() || crs::are_same(given, own);
+  // A source's own records are kept, with their faults.
+  const bool is_as_read =
+      draft.source != nullptr && draft.source->header.fields.point_format == fields.point_format;
+  if (is_own && (!needs_wkt || is_as_read || states_wkt(draft.header))) return;
+
+  if (const std::string& crs = is_own ? own : given; !crs.empty()) state_crs(draft, crs, needs_wkt);
+  // PDAL refuses formats 6 to 10 without this bit, even if they state no system.
+  if (needs_wkt) fields.encoding |= PublicHeader::kWktCrs;
 }
 
 }  // namespace cloudcut::las
