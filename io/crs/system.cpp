@@ -16,7 +16,8 @@ std::string afresh(const std::string& crs) {
 
 bool is_sketch(const std::optional<Node>& part) {
   return part && kind_of(*part) != Kind::local &&
-         part->find({"geogcs", "datum", "vert_datum", "basegeogcrs", "ensemble"}) == nullptr;
+         part->find({"geogcs", "datum", "vert_datum", "vdatum", "basegeogcrs", "ensemble"}) ==
+             nullptr;
 }
 
 }  // namespace

@@ -17,14 +17,16 @@ int code_or_user_defined(const Node* node) {
 
 /// WKT that was edited often keeps the code of what it was, so a code is checked where it can be.
 int true_code(const Node& part) {
-  if (fits_key(part.code())) {
-    const System known = parse_system(proj::wkt_of(fmt::format("EPSG:{}", part.code())));
+  const auto holds = [&](int code) {
+    if (!fits_key(code)) return false;
+    const System known = parse_system(proj::wkt_of(fmt::format("EPSG:{}", code)));
     const std::optional<Node>& same =
         kind_of(part) == Kind::vertical ? known.vertical : known.horizontal;
-    if (same ? are_alike(part, *same) : !known.horizontal && !known.vertical) return part.code();
-  }
+    return same ? are_alike(part, *same) : !known.horizontal && !known.vertical;
+  };
+  if (holds(part.code())) return part.code();
   const int code = proj::identify(part.text);
-  return fits_key(code) ? code : 0;
+  return holds(code) ? code : 0;
 }
 
 void add_unit(GeoKeys& keys, int key, const std::optional<Unit>& unit) {

@@ -110,6 +110,16 @@ std::optional<Unit> axis_unit(const Node& system, std::size_t axis) {
   return {};
 }
 
+/// One scanner's software gives longitude and latitude in metres, which PROJ takes for radians.
+Node mended(const Node& system) {
+  const Node* angles = system.keyword == "geogcs" ? &system : system.find({"geogcs"});
+  const Node* unit = angles != nullptr ? angles->find({"unit"}) : nullptr;
+  if (unit == nullptr || !lowercase(unit->name()).starts_with("met")) return system;
+  std::string text = system.text;
+  text.replace(text.find(unit->text, text.find(angles->text)), unit->text.size(), degree().wkt());
+  return parse_wkt(text).children.at(0);
+}
+
 void collect_parts(const Node& parent, System& system) {
   for (const Node& node : parent.children) {
     const std::optional<Kind> kind = kind_of(node);
@@ -121,7 +131,7 @@ void collect_parts(const Node& parent, System& system) {
       continue;
     }
     std::optional<Node>& part = kind == Kind::vertical ? system.vertical : system.horizontal;
-    if (!part) part = node;
+    if (!part) part = mended(node);
     // Some writers put the vertical system inside the projected one.
     const Node* inner = node.find({"vert_cs", "vertcs"});
     if (inner != nullptr && !system.vertical) system.vertical = *inner;

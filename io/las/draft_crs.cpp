@@ -7,39 +7,61 @@
 namespace cloudcut::las {
 namespace {
 
-/// Before format 6, a code and whatever came from keys go into keys, which every version holds.
-void state_crs(Draft& draft, const std::string& crs, bool needs_wkt) {
-  const bool suits_keys = !crs::codes_of(crs).empty() || crs::keys_within(crs);
-  const std::string wkt = needs_wkt || !suits_keys ? crs::to_wkt(crs) : "";
+enum class Form { either, wkt, keys };
+
+bool came_from_keys(const std::string& crs) {
+  return !crs::codes_of(crs).empty() || crs::keys_within(crs);
+}
+
+/// Given the choice, a code and whatever came from keys go into keys, which every version holds.
+void state_crs(Draft& draft, const std::string& crs, Form form) {
+  const bool suits_keys =
+      came_from_keys(crs) || (form == Form::keys && crs::parse_system(crs).horizontal);
+  const std::string wkt = form == Form::wkt || !suits_keys ? crs::to_wkt(crs) : "";
   if (!wkt.empty() && wkt.size() < Record::kLargestPayload) return set_wkt(draft.header, wkt);
   if (!suits_keys) {
     return draft.warn(
         "the coordinate reference system is neither WKT nor an EPSG code, and is left out");
   }
   set_keys(draft.header, crs::to_keys(crs, draft.monitor));
-  if (!needs_wkt) return;
+  if (form != Form::wkt) return;
   draft.warn(fmt::format(
       "point format {} asks for WKT, but {}; it is written as GeoTIFF keys, which some programs "
       "will pass over",
       +draft.header.fields.point_format, crs::why_unknown("the coordinate system")));
 }
 
+Form form_for(const Draft& draft) {
+  const PublicHeader& fields = draft.header.fields;
+  if (fields.point_format >= kFirstExtendedFormat) return Form::wkt;
+  const bool is_lowered = fields.minor_version < 4 && draft.source != nullptr &&
+                          draft.source->header.fields.minor_version >= 4;
+  return is_lowered ? Form::keys : Form::either;
+}
+
+/// Such a file keeps its own records, with their faults.
+bool is_as_read(const Draft& draft) {
+  if (draft.source == nullptr) return false;
+  const PublicHeader& before = draft.source->header.fields;
+  const PublicHeader& now = draft.header.fields;
+  return before.point_format == now.point_format && before.minor_version == now.minor_version &&
+         ((before.encoding ^ now.encoding) & PublicHeader::kWktCrs) == 0;
+}
+
 }  // namespace
 
 void place_crs(Draft& draft) {
-  PublicHeader& fields = draft.header.fields;
-  const bool needs_wkt = fields.point_format >= kFirstExtendedFormat;
   const std::string& given = draft.rest.metadata().crs;
   const std::string own = crs_of(draft.header);
+  const Form form = form_for(draft);
   const bool is_own = given.empty() || crs::are_same(given, own);
-  // A source's own records are kept, with their faults.
-  const bool is_as_read =
-      draft.source != nullptr && draft.source->header.fields.point_format == fields.point_format;
-  if (is_own && (!needs_wkt || is_as_read || states_wkt(draft.header))) return;
+  const bool has_form =
+      form == Form::either || (form == Form::wkt ? states_wkt(draft.header) : came_from_keys(own));
+  if (is_own && (has_form || is_as_read(draft))) return;
 
-  if (const std::string& crs = is_own ? own : given; !crs.empty()) state_crs(draft, crs, needs_wkt);
+  if (const std::string& crs = is_own ? own : given; !crs.empty()) state_crs(draft, crs, form);
   // PDAL refuses formats 6 to 10 without this bit, even if they state no system.
-  if (needs_wkt) fields.encoding |= PublicHeader::kWktCrs;
+  if (form == Form::wkt) draft.header.fields.encoding |= PublicHeader::kWktCrs;
 }
 
 }  // namespace cloudcut::las
