@@ -36,6 +36,7 @@ cloudcut_needs(PCL libpcl-dev HEADER pcl/pcl_config.h HINTS ${PCL_ROOT}/include
 cloudcut_needs(PNG libpng-dev)
 cloudcut_needs(PROJ libproj-dev HEADER proj_experimental.h)
 cloudcut_needs(TBB libtbb-dev)
+cloudcut_needs(TIFF libtiff-dev 4.5)
 cloudcut_needs(yaml-cpp libyaml-cpp-dev)
 cloudcut_needs(ZLIB zlib1g-dev)
 if(CLOUDCUT_TESTS)

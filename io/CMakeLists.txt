@@ -1,13 +1,14 @@
 find_package(FastFloat REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
+find_package(TIFF 4.5 REQUIRED)
 find_package(ZLIB REQUIRED)
 include(pcl)
 # Only their headers: PROJ is loaded when a file needs it, and linking libgeotiff would load it always.
 find_path(GeoTIFF_INCLUDE_DIR geokeys.h PATH_SUFFIXES geotiff libgeotiff REQUIRED)
 find_path(PROJ_INCLUDE_DIR proj_experimental.h REQUIRED)
 
-cloudcut_module(io USES core LINKS JPEG::JPEG PNG::PNG cloudcut::pcl ZLIB::ZLIB
+cloudcut_module(io USES core LINKS JPEG::JPEG PNG::PNG cloudcut::pcl TIFF::TIFF ZLIB::ZLIB
                       ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:FastFloat::fast_float>)
 target_include_directories(cloudcut_io SYSTEM PRIVATE ${GeoTIFF_INCLUDE_DIR} ${PROJ_INCLUDE_DIR})
 
@@ -24,6 +25,6 @@ cloudcut_unit(cloudcut_io cold "${lightly}"
               npy/archive.cpp npy/array_header.cpp npy/graph.cpp npy/npy.cpp npy/zip.cpp
               table/column_names.cpp table/dialect.cpp table/layout.cpp table/reader.cpp text/source.cpp)
 # libgeotiff's headers bring thousands of global names.
-cloudcut_unit(cloudcut_io geo "${lightly}" crs/*.cpp las/crs.cpp las/draft_crs.cpp)
+cloudcut_unit(cloudcut_io geo "${lightly}" crs/*.cpp geotiff/*.cpp las/crs.cpp las/draft_crs.cpp)
 # PCL's headers bring Eigen and Boost, which no other edit should wait for.
 cloudcut_unit(cloudcut_io pcl "${lightly}" cloud/ply_binary.cpp cloud/records.cpp cloud/untyped.cpp)
