@@ -1,4 +1,4 @@
-#include <cloudcut/io/crs/crs.hpp>
+#include <cloudcut/io/crs/system.hpp>
 #include <cloudcut/io/las/crs.hpp>
 #include <cloudcut/io/las/draft.hpp>
 
@@ -7,38 +7,61 @@
 namespace cloudcut::las {
 namespace {
 
-void state_crs(Draft& draft) {
-  const std::string& crs = draft.rest.metadata().crs;
-  if (crs.empty() || crs == crs_of(draft.header)) return;
-  const bool is_geographic = crs::units_of(crs, draft.monitor).value_or(crs::Units()).is_geographic;
-  if (!set_crs(draft.header, crs, is_geographic)) {
-    draft.warn("the coordinate reference system is neither WKT nor an EPSG code, and is left out");
-  }
+enum class Form { either, wkt, keys };
+
+bool came_from_keys(const std::string& crs) {
+  return !crs::codes_of(crs).empty() || crs::keys_within(crs);
 }
 
-/// Formats 6 to 10 must have the WKT bit, and PDAL refuses them without. Making WKT of an EPSG code
-/// takes a database, so the code stays in GeoTIFF keys. A source's own faults are kept.
-void require_wkt(Draft& draft) {
-  PublicHeader& fields = draft.header.fields;
-  if (fields.point_format < kFirstExtendedFormat) return;
-  if (draft.source != nullptr && draft.source->header.fields.point_format == fields.point_format &&
-      draft.source->header.fields.encoding == fields.encoding) {
-    return;
+/// Given the choice, a code and whatever came from keys go into keys, which every version holds.
+void state_crs(Draft& draft, const std::string& crs, Form form) {
+  const bool suits_keys =
+      came_from_keys(crs) || (form == Form::keys && crs::parse_system(crs).horizontal);
+  const std::string wkt = form == Form::wkt || !suits_keys ? crs::to_wkt(crs) : "";
+  if (!wkt.empty() && wkt.size() < Record::kLargestPayload) return set_wkt(draft.header, wkt);
+  if (!suits_keys) {
+    return draft.warn(
+        "the coordinate reference system is neither WKT nor an EPSG code, and is left out");
   }
-  fields.encoding |= PublicHeader::kWktCrs;
-  if (const std::string crs = crs_of(draft.header); crs.starts_with("EPSG:")) {
-    draft.warn(
-        fmt::format("point format {} asks for WKT, and {} is written as GeoTIFF keys, which "
-                    "some programs will pass over",
-                    +fields.point_format, crs));
-  }
+  set_keys(draft.header, crs::to_keys(crs, draft.monitor));
+  if (form != Form::wkt) return;
+  draft.warn(fmt::format(
+      "point format {} asks for WKT, but {}; it is written as GeoTIFF keys, which some programs "
+      "will pass over",
+      +draft.header.fields.point_format, crs::why_unknown("the coordinate system")));
+}
+
+Form form_for(const Draft& draft) {
+  const PublicHeader& fields = draft.header.fields;
+  if (fields.point_format >= kFirstExtendedFormat) return Form::wkt;
+  const bool is_lowered = fields.minor_version < 4 && draft.source != nullptr &&
+                          draft.source->header.fields.minor_version >= 4;
+  return is_lowered ? Form::keys : Form::either;
+}
+
+/// Such a file keeps its own records, with their faults.
+bool is_as_read(const Draft& draft) {
+  if (draft.source == nullptr) return false;
+  const PublicHeader& before = draft.source->header.fields;
+  const PublicHeader& now = draft.header.fields;
+  return before.point_format == now.point_format && before.minor_version == now.minor_version &&
+         ((before.encoding ^ now.encoding) & PublicHeader::kWktCrs) == 0;
 }
 
 }  // namespace
 
 void place_crs(Draft& draft) {
-  state_crs(draft);
-  require_wkt(draft);
+  const std::string& given = draft.rest.metadata().crs;
+  const std::string own = crs_of(draft.header);
+  const Form form = form_for(draft);
+  const bool is_own = given.empty() || crs::are_same(given, own);
+  const bool has_form =
+      form == Form::either || (form == Form::wkt ? states_wkt(draft.header) : came_from_keys(own));
+  if (is_own && (has_form || is_as_read(draft))) return;
+
+  if (const std::string& crs = is_own ? own : given; !crs.empty()) state_crs(draft, crs, form);
+  // PDAL refuses formats 6 to 10 without this bit, even if they state no system.
+  if (form == Form::wkt) draft.header.fields.encoding |= PublicHeader::kWktCrs;
 }
 
 }  // namespace cloudcut::las
