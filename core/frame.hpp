@@ -64,4 +64,7 @@ class Frame {
   Metadata metadata_;
 };
 
+/// As Frame::numbers, but with those that are x, y or z in one unit: the horizontal one.
+Column positions_of(const Frame& frame, std::span<const std::string> names);
+
 }  // namespace cloudcut

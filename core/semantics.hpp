@@ -49,9 +49,6 @@ struct Semantics {
 const Semantics& semantics_of(const Frame& frame);
 void set_semantics(Frame& frame, Semantics semantics);
 
-/// As Frame::numbers, but with those that are x, y or z in one unit: the horizontal one.
-Column positions_of(const Frame& frame, std::span<const std::string> names);
-
 /// Turns the markers of the frame's `no_data` into NaN, and back.
 void hide_markers(Frame& frame);
 void restore_markers(Frame& frame);

@@ -174,7 +174,13 @@ Semantics interpret(StageContext& context, std::span<const Census> files) {
   const Census all = total_of(files);
   // A single file's still know the columns as they were read.
   Semantics semantics = files.size() == 1 ? files[0].semantics : all.semantics;
-  if (const std::optional<crs::Units> units = crs::units_of(all.crs, monitor)) {
+  const std::optional<crs::Units> units = crs::units_of(all.crs, monitor);
+  if (units && units->is_geographic &&
+      std::max(-all.low[1], all.high[1]) * units->horizontal > 90) {
+    monitor.warn(
+        "the coordinate system is geographic, but y is no latitude, so all axes count as metres; "
+        "declare the right system with --crs");
+  } else if (units) {
     set_units(semantics, *units, all);
   } else if (all.crs.empty() && looks_like_degrees(all)) {
     monitor.warn(

@@ -402,6 +402,14 @@ def test_degrees_with_no_system_get_a_warning_whose_advice_works(cloudcut):
     assert (a == b).mean() >= 0.998
 
 
+def test_metres_under_a_geographic_system_get_a_warning_and_stay_metres(cloudcut):
+    np.savez(cloudcut.folder / "metres.npz", **scene())
+    cloudcut("denoise", "metres.npz", "a.npz")
+    assert "no latitude" in cloudcut("denoise", "metres.npz", "b.npz", "--crs", "EPSG:4326").stderr
+    a, b = (np.load(cloudcut.folder / name)["intensity"] for name in ("a.npz", "b.npz"))
+    np.testing.assert_array_equal(a, b)
+
+
 def test_a_real_tile_has_the_same_labels_in_degrees_feet_and_metres(cloudcut, data):
     tile = laspy.read(data / "lidar/ign_tiles/test_data_77055_627760_LA93_IGN69.laz")
     points = {name: np.array(tile[name]) for name in (*XYZ, "classification")}

@@ -41,7 +41,8 @@ LinearOperator operator_of(SparseRows entries, std::size_t columns) {
 }
 
 /// Of a symmetric tridiagonal matrix whose eigenvalues are not negative, by bisection: t lies above
-/// them all when every pivot of t I minus the matrix is positive.
+/// them all when every pivot of t I minus the matrix is positive. Unlike a full decomposition,
+/// this takes linear time and errs upwards, as a bound on a step size must.
 double largest_tridiagonal_eigenvalue(std::span<const double> diagonal,
                                       std::span<const double> off_diagonal) {
   double low = 0;

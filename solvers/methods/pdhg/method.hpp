@@ -5,6 +5,8 @@
 //
 // A Splitting holds the iterates and takes these two steps, with preconditioners T and Sigma such
 // that |Sigma^1/2 K T^1/2| <= 1. The method chooses tau, sigma and theta, and when to stop.
+// It follows Pock and Chambolle's slides, Primal-Dual Splitting: Recent Improvements and Variants,
+// which number neither their algorithms nor their equations.
 
 #pragma once
 

@@ -79,7 +79,8 @@ class Corral {
   }
 
  private:
-  /// Adds the missing columns by Gram-Schmidt, done twice to keep them orthogonal.
+  /// Adds the missing columns by Gram-Schmidt, done twice to keep them orthogonal. Columns come and
+  /// go one at a time, and Eigen's QR could only start anew.
   bool factorize() {
     while (q_.size() + 1 < vertices_.size()) {
       Vector rest = difference(vertices_[q_.size() + 1], vertices_[0]);

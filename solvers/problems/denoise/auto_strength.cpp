@@ -2,6 +2,7 @@
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/graph/disjoint_sets.hpp>
 #include <cloudcut/graph/sample.hpp>
+#include <cloudcut/solvers/methods/muted.hpp>
 #include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/denoise/auto_strength.hpp>
 #include <cloudcut/solvers/problems/denoise/cut_pursuit.hpp>

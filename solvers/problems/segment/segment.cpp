@@ -2,6 +2,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/certificate.hpp>
+#include <cloudcut/solvers/methods/muted.hpp>
 #include <cloudcut/solvers/problems/segment/merges.hpp>
 #include <cloudcut/solvers/problems/segment/refine.hpp>
 #include <cloudcut/solvers/problems/segment/segment.hpp>

@@ -9,6 +9,7 @@
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/solvers/methods/cut_pursuit/method.hpp>
+#include <cloudcut/solvers/methods/muted.hpp>
 #include <cloudcut/solvers/problems/smooth/pdhg.hpp>
 #include <cloudcut/solvers/problems/smooth/pfdr.hpp>
 #include <cloudcut/solvers/problems/smooth/problem.hpp>

@@ -1,4 +1,5 @@
 #include <cloudcut/core/monitor.hpp>
+#include <cloudcut/solvers/methods/muted.hpp>
 #include <cloudcut/solvers/methods/simplex.hpp>
 #include <cloudcut/solvers/problems/smooth/pfdr.hpp>
 

@@ -2,7 +2,9 @@
 //
 //   minimize  sum_v m_v loss(x_v, y_v) + strength sum_uv w_uv |x_u - x_v|_1
 //
-// Its dual is a flow for each class, of at most strength w_uv either way along an edge.
+// Its dual is a flow for each class, of at most strength w_uv either way along an edge. With
+// the kl loss, it is the regularization of a classification in Raguet and Landrieu, Parallel Cut
+// Pursuit for Minimization of the Graph Total Variation: a case of their problem (1).
 
 #pragma once
 

@@ -1,5 +1,6 @@
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/solvers/methods/muted.hpp>
 #include <cloudcut/solvers/problems/smooth/problem.hpp>
 #include <cloudcut/solvers/problems/smooth/strength.hpp>
 
