@@ -68,6 +68,10 @@ const Format& format_by_extension(const std::string& path) {
                           suggest(extension, known)));
 }
 
+const Format& find_format(const std::string& path, const std::string& name) {
+  return name.empty() ? format_by_extension(path) : format_named(path, name);
+}
+
 }  // namespace
 
 std::unique_ptr<Reader> reader_of(Frame frame) {
@@ -78,6 +82,7 @@ std::span<const Format> formats() {
   static const std::vector<Format> table = {
       {"las", {".las"}, las::open_las, las::write_las},
       {"laz", {".laz"}, las::open_las, las::write_laz},
+      {"copc", {".copc.laz"}, las::open_las, las::write_copc},
       {"npy", {".npy"}, npy::open_npy, npy::write_npy},
       {"npz", {".npz"}, npy::open_npz, npy::write_npz},
       {"pcd", {".pcd"}, cloud::open_pcd, cloud::write_pcd},
@@ -101,11 +106,14 @@ std::span<const Format> formats() {
 }
 
 const Format& format_to_read(const std::string& path, const std::string& name) {
-  return name.empty() ? format_by_extension(path) : format_named(path, name);
+  const Format& format = find_format(path, name);
+  return format.name == "copc" ? format_named(path, "laz") : format;
 }
 
 const Format& format_to_write(const std::string& path, const std::string& name) {
-  const Format& format = format_to_read(path, name);
+  // COPC is LAZ, and a file of its name that is anything else would be refused.
+  const bool is_copc = equal_ignoring_case(name, "laz") && lowercase(path).ends_with(".copc.laz");
+  const Format& format = find_format(path, is_copc ? "copc" : name);
   if (format.write == nullptr) {
     throw ConfigError({path}, fmt::format("the {} format is read but not written", format.name));
   }

@@ -21,6 +21,9 @@ inline constexpr std::uint64_t kMaxDenseValues = 1'000'000'000;
 /// What one compressed file, or one member of an archive, may expand to.
 inline constexpr std::uint64_t kMaxDecompressedBytes = std::uint64_t{64} << 30;
 
+/// The variable length records of a LAS file, and its extended ones.
+inline constexpr std::uint64_t kMaxLasRecords = 1'000'000;
+
 /// For PCD and PLY. PCL addresses the points of a binary_compressed file with an int.
 inline constexpr std::uint64_t kMaxCloudHeaderBytes = 4 << 20;
 inline constexpr std::uint64_t kMaxCloudRowBytes = 1 << 30;

@@ -32,6 +32,15 @@ struct ReadOptions {
 
 enum class Storage { binary, ascii, binary_big_endian, binary_compressed };
 
+/// For LAS, LAZ and COPC. Whatever is left out is the source's, or follows from the columns.
+struct LasOptions {
+  /// The 4 of 1.4.
+  std::optional<int> minor_version{};
+  std::optional<int> point_format{};
+  /// One for all axes, or one for each.
+  std::vector<double> scale{};
+};
+
 struct WriteOptions {
   /// Empty: go by the extension.
   std::string format{};
@@ -43,6 +52,7 @@ struct WriteOptions {
   Storage storage = Storage::binary;
   std::optional<Type> coordinates{};
   std::vector<double> shift{};
+  LasOptions las{};
 };
 
 }  // namespace cloudcut

@@ -74,6 +74,7 @@ void add_new_dimensions(Draft& draft) {
       draft.warn(fmt::format("the column '{}' is named '{}'", name, dimension.name));
     dimension.width = column.width();
     dimension.descriptors = describe(dimension.name, dimension.stored, dimension.width);
+    draft.new_extras.push_back(dimension.name);
     draft.extras.push_back({std::move(dimension), numbers});
     draft.extras_have_changed = true;
   }

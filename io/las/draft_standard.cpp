@@ -61,8 +61,9 @@ void assume_defaults(Draft& draft) {
   }
 }
 
-/// The first point format with a field for each of the source's fields and the frame's columns.
+/// The first point format allowed that holds most of the source's fields and the frame's columns.
 int choose_format(const Draft& draft) {
+  if (draft.asked.point_format) return *draft.asked.point_format;
   std::set<std::string> needed;
   for (const auto& [name, column] : draft.standard) needed.insert(name);
   if (draft.source != nullptr) {
@@ -76,26 +77,30 @@ int choose_format(const Draft& draft) {
     }
   }
   needed.erase("scan_angle_rank");  // every format has a scan angle of some kind
-  for (int format = 0; format < kLastFormat; ++format) {
-    const auto is_needed = [&](const Dimension& dimension) {
-      return needed.contains(dimension.name);
-    };
-    if (std::ranges::count_if(standard_dimensions(format), is_needed) == std::ssize(needed))
-      return format;
+  const auto is_needed = [&](const Dimension& dimension) {
+    return needed.contains(dimension.name);
+  };
+  const auto held = [&](int format) {
+    return std::ranges::count_if(standard_dimensions(format), is_needed);
+  };
+  auto [best, last] = formats_allowed(draft.asked.minor_version, draft.is_copc);
+  for (int format = best + 1; format <= last; ++format) {
+    if (held(format) > held(best)) best = format;
   }
-  return kLastFormat;
+  return best;
 }
 
 void set_format(Draft& draft, int format) {
   PublicHeader& fields = draft.header.fields;
   if (draft.source != nullptr && format == fields.point_format) return;
-  if (draft.source != nullptr) {
+  if (draft.source != nullptr && !draft.asked.point_format && !draft.asked.minor_version) {
     draft.warn(fmt::format("to hold every column, the point format is {} instead of {}", format,
                            +fields.point_format));
   }
-  constexpr std::uint8_t kFirstVersion[] = {0, 0, 2, 2, 3, 3, 4, 4, 4, 4, 4};
   fields.point_format = format;
-  fields.minor_version = std::max(fields.minor_version, kFirstVersion[format]);
+  while (format > formats_allowed(fields.minor_version, false).second) ++fields.minor_version;
+  // Version 1.5 has dropped the first six formats.
+  if (format < kFirstExtendedFormat && fields.minor_version > 4) fields.minor_version = 4;
 }
 
 void keep_exact_values(Draft& draft, const std::string& name, const Column& column,
@@ -123,6 +128,45 @@ void merge_scan_angles(Draft& draft) {
     return own != 0 ? own : std::rint(degrees / kDegreesPerAngleStep);
   });
   if (is_lost) keep_exact_values(draft, node.key(), node.mapped(), "scan_angle stands for it");
+}
+
+/// The first six formats have whole degrees, up to 90.
+void round_scan_angles(Draft& draft) {
+  const auto node = draft.standard.extract("scan_angle");
+  if (node.empty()) return;
+  const Column zeros(Buffer<double>(draft.rest.rows(), 0.0));
+  const Column ranks =
+      draft.standard.try_emplace("scan_angle_rank", zeros).first->second.as(Type::float64);
+  std::atomic<bool> is_lost = false;
+  draft.standard.at("scan_angle_rank") = mapped(node.mapped(), [&](double steps, std::size_t row) {
+    if (steps == 0) return ranks.values<double>()[row];
+    const double degrees = std::clamp(std::rint(steps * kDegreesPerAngleStep), -90.0, 90.0);
+    if (std::rint(degrees / kDegreesPerAngleStep) != steps) is_lost = true;
+    return degrees;
+  });
+  if (is_lost) draft.warn("scan_angle becomes scan_angle_rank, in whole degrees from -90 to 90");
+}
+
+/// Whoever asks for a version or a format wants no other fields. The name of COPC asks for less.
+void shed_fields(Draft& draft, std::span<const Dimension> fields) {
+  const int format = draft.header.fields.point_format;
+  for (const Dimension& field : standard_dimensions(kLastFormat)) {
+    if (std::ranges::count(fields, field.name, &Dimension::name) > 0) continue;
+    const auto node = draft.standard.extract(field.name);
+    if (node.empty()) continue;
+    if (draft.is_copc && !draft.asked.point_format) {
+      draft.rest.add(field.name, node.mapped());
+      draft.warn("COPC has no fields for wave packets, so they become extra dimensions");
+      continue;
+    }
+    if (!extent_of(node.mapped()).lies_within(0, 0)) {
+      draft.warn(fmt::format("point format {} has no {}, which is left out", format, field.name));
+    }
+    if (field.name != "wavepacket_offset") continue;
+    draft.header.remove([](const Record& record) { return record.holds_waveforms(); });
+    draft.header.fields.encoding &=
+        ~(PublicHeader::kInternalWaveforms | PublicHeader::kExternalWaveforms);
+  }
 }
 
 /// Values beyond a field of the source's own format are left for the writer to refuse.
@@ -166,8 +210,9 @@ void place_standard_fields(Draft& draft) {
   widen_colours(draft);
   const int format = choose_format(draft);
   set_format(draft, format);
-  if (format >= kFirstExtendedFormat) merge_scan_angles(draft);
+  (format >= kFirstExtendedFormat ? merge_scan_angles : round_scan_angles)(draft);
   const std::vector<Dimension> fields = standard_dimensions(format);
+  shed_fields(draft, fields);
   for (const Dimension& field : std::span(fields).subspan(3)) {
     const auto found = draft.standard.find(field.name);
     if (found != draft.standard.end()) fit_field(draft, field, found->second);

@@ -3,14 +3,14 @@
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/core/monitor.hpp>
 
-#include <array>
 #include <optional>
 #include <string>
 
 namespace cloudcut::las {
 
 /// Looks at the frames that are about to be joined, and warns once if some count `gps_time` within
-/// the week and others from 1980. No file says which week, so the two cannot be converted.
+/// the week and others from 1980, or with another offset. No file says which week, so none is
+/// converted.
 class GpsTimeCheck {
  public:
   explicit GpsTimeCheck(const Monitor& monitor) : monitor_(monitor) {}
@@ -20,8 +20,12 @@ class GpsTimeCheck {
 
  private:
   Monitor monitor_;
-  /// The first file in week time, and the first in standard time.
-  std::array<std::optional<std::string>, 2> first_;
+  std::optional<std::string> first_path_;
+  std::optional<int> first_offset_;
+  bool has_warned_ = false;
 };
+
+/// For a PublicHeader::gps_time_offset().
+std::string gps_time_name(std::optional<int> offset);
 
 }  // namespace cloudcut::las

@@ -15,19 +15,17 @@ namespace cloudcut::las {
 namespace {
 
 constexpr std::size_t kUserAt = 2;
-constexpr std::size_t kLengthAt = 20;
-constexpr std::size_t kDescriptionAt = 22;
+constexpr std::size_t kDescriptionSize = 32;
 constexpr std::size_t kSmallestHeader = 227;
-constexpr std::uint64_t kMaxRecords = 1'000'000;
 
 [[noreturn]] void reject(std::uint64_t byte, const std::string& cause) {
   throw DataError(at_byte(byte), cause);
 }
 
 void check_fields(const PublicHeader& fields) {
-  if (fields.major_version != 1 || fields.minor_version > 4) {
+  if (fields.major_version != 1 || fields.minor_version > 5) {
     reject(offsetof(PublicHeader, major_version),
-           fmt::format("this is LAS {}.{}, and only 1.0 to 1.4 are read", +fields.major_version,
+           fmt::format("this is LAS {}.{}, and only 1.0 to 1.5 are read", +fields.major_version,
                        +fields.minor_version));
   }
   if (fields.header_size < kSmallestHeader || fields.points_offset < fields.header_size) {
@@ -55,7 +53,8 @@ void check_fields(const PublicHeader& fields) {
 
 /// Where the two counts of version 1.4 differ, the specification has the legacy one count, unless
 /// the file could not have one.
-void settle_point_count(PublicHeader& fields, const std::string& path, const Monitor& monitor) {
+void settle_point_count(Header& header, const std::string& path, const Monitor& monitor) {
+  PublicHeader& fields = header.fields;
   if (fields.points == 0) fields.points = fields.legacy_points;
   if (fields.legacy_points == 0 || fields.legacy_points == fields.points ||
       fields.point_format >= kFirstExtendedFormat ||
@@ -67,6 +66,7 @@ void settle_point_count(PublicHeader& fields, const std::string& path, const Mon
                   "taken as the specification asks",
                   path, +fields.points, +fields.legacy_points));
   fields.points = fields.legacy_points;
+  header.is_count_disputed = true;
 }
 
 void read_public_header(const InputFile& file, Header& header, const Monitor& monitor) {
@@ -84,7 +84,7 @@ void read_public_header(const InputFile& file, Header& header, const Monitor& mo
   header.is_compressed = fields.point_format >= 64;  // the earliest LAZ set the lower of two bits
   fields.point_format %= 64;
   check_fields(fields);
-  settle_point_count(fields, file.path(), monitor);
+  settle_point_count(header, file.path(), monitor);
   header.user_bytes = file.read(size, fields.header_size - size, "the header");
 }
 
@@ -93,9 +93,9 @@ void read_vlrs(const InputFile& file, Header& header, const Monitor& monitor) {
   const std::size_t count = header.fields.vlr_count;
   std::uint64_t at = header.fields.header_size;
   while (header.vlrs.size() < count && end - at >= Record::kHeadSize) {
-    require_within(header.vlrs.size(), kMaxRecords, "variable length records");
+    require_within(header.vlrs.size(), kMaxLasRecords, "variable length records");
     Buffer<std::byte> head = file.read(at, Record::kHeadSize, "a variable length record");
-    const std::size_t size = load<std::uint16_t>(head, kLengthAt);
+    const std::size_t size = load<std::uint16_t>(head, Record::kLengthAt);
     if (size > end - at - Record::kHeadSize) {
       reject(at, "a variable length record runs into the points; the file is damaged");
     }
@@ -110,65 +110,38 @@ void read_vlrs(const InputFile& file, Header& header, const Monitor& monitor) {
   header.padding = file.read(at, end - at, "the padding before the points");
 }
 
-void read_evlrs(const InputFile& file, Header& header) {
-  constexpr std::string_view kWhat = "an extended variable length record";
-  std::uint64_t at = header.fields.evlrs_offset;
-  if (header.fields.evlr_count > 0 && at < header.fields.points_offset) {
-    reject(offsetof(PublicHeader, evlrs_offset), "the extended records would precede the points");
-  }
-  require_within(header.fields.evlr_count, kMaxRecords, "extended variable length records");
-  for (std::size_t i = 0; i < header.fields.evlr_count; ++i) {
-    Buffer<std::byte> head = file.read(at, Record::kExtendedHeadSize, kWhat);
-    const auto size = load<std::uint64_t>(head, kLengthAt);
-    at += Record::kExtendedHeadSize;
-    header.evlrs.emplace_back(std::move(head), file.read(at, size, kWhat));
-    at += size;
-  }
-}
-
-/// Waveform data that the header does not count among the extended records, as in version 1.3.
-void read_waveforms(const InputFile& file, Header& header, const Monitor& monitor) {
-  PublicHeader& fields = header.fields;
-  if (std::ranges::any_of(header.evlrs, &Record::holds_waveforms)) {
-    fields.waveforms_offset = 0;
-    return;
-  }
-  const std::uint64_t at = fields.waveforms_offset;
-  const std::uint64_t end =
-      fields.evlr_count > 0 && fields.evlrs_offset > at ? fields.evlrs_offset : file.size();
-  if (at >= fields.points_offset && at < end && end - at >= Record::kExtendedHeadSize) {
-    Buffer<std::byte> head = file.read(at, Record::kExtendedHeadSize, "the waveform data");
-    if (Record(head, {}).holds_waveforms()) {
-      // Writers disagree on what its length counts, so it takes all that there is.
-      const std::uint64_t start = at + head.size();
-      header.evlrs.emplace_back(std::move(head),
-                                file.read(start, end - start, "the waveform data"));
-      return;
-    }
-  }
-  if (at != 0 && (fields.encoding & PublicHeader::kInternalWaveforms) != 0) {
-    monitor.warn(fmt::format("{}: the header places waveform data at byte {}, and none is there",
-                             file.path(), at));
-  }
-  fields.waveforms_offset = 0;
-}
-
 }  // namespace
+
+std::vector<std::uint64_t> PublicHeader::return_counts() const {
+  std::vector<std::uint64_t> counts(minor_version < 4 ? 5 : 15);
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    counts[i] = minor_version < 4 ? legacy_points_by_return[i] : points_by_return[i];
+  }
+  return counts;
+}
+
+std::optional<int> PublicHeader::gps_time_offset() const {
+  if ((encoding & kStandardGpsTime) == 0) return std::nullopt;
+  return minor_version >= 5 && (encoding & kOffsetGpsTime) != 0 ? +time_offset
+                                                                : +kStandardTimeOffset;
+}
 
 Record::Record(Buffer<std::byte> head, Buffer<std::byte> payload)
     : head_(std::move(head)),
       payload_(std::make_shared<const Buffer<std::byte>>(std::move(payload))) {}
 
 Record::Record(std::string_view user, std::uint16_t id, std::string_view description,
-               std::span<const std::byte> payload)
-    : head_(kHeadSize, std::byte{0}) {
+               std::span<const std::byte> payload, std::size_t head_size)
+    : head_(head_size, std::byte{0}) {
   std::ranges::copy(std::as_bytes(std::span(user)), &head_[kUserAt]);
   store(head_, 18, id);
-  std::ranges::copy(std::as_bytes(std::span(description)), &head_[kDescriptionAt]);
+  std::ranges::copy(std::as_bytes(std::span(description)), &head_[head_size - kDescriptionSize]);
   set_payload(payload);
 }
 
 std::string_view Record::user() const { return field_text(head().subspan(kUserAt, 16)); }
+
+std::string_view Record::description() const { return field_text(head().last(kDescriptionSize)); }
 
 void Record::set_payload(std::span<const std::byte> payload) {
   payload_ = std::make_shared<const Buffer<std::byte>>(payload.begin(), payload.end());
@@ -200,8 +173,7 @@ Header read_header(const InputFile& file, const Monitor& monitor) {
   Header header;
   read_public_header(file, header, monitor);
   read_vlrs(file, header, monitor);
-  read_evlrs(file, header);
-  read_waveforms(file, header, monitor);
+  read_extended_records(file, header, monitor);
   return header;
 }
 

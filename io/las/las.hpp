@@ -1,4 +1,4 @@
-// LAS and LAZ. docs/las.md says what is read, written and kept.
+// LAS, LAZ and COPC. docs/las.md says what is read, written and kept.
 
 #pragma once
 
@@ -6,10 +6,19 @@
 
 namespace cloudcut::las {
 
-/// Reads both: the header tells whether the points are compressed.
+/// Reads all three: the header tells whether the points are compressed.
 std::unique_ptr<Reader> open_las(const std::string& path, const ReadOptions& options);
 
 void write_las(const Frame& frame, OutputFile& file, const WriteOptions& options);
 void write_laz(const Frame& frame, OutputFile& file, const WriteOptions& options);
+void write_copc(const Frame& frame, OutputFile& file, const WriteOptions& options);
+
+enum class Container { las, laz, copc };
+
+/// Nothing for the name of any other format.
+std::optional<Container> container_of(std::string_view format);
+
+/// A ConfigError if the options contradict each other, or the format of that name.
+void check_options(std::string_view format, const LasOptions& options);
 
 }  // namespace cloudcut::las

@@ -31,7 +31,7 @@ void pack_bits(const Dimension& dimension, const Column& column, std::size_t fir
     if (values[i] >> dimension.bits == 0) continue;
     reject_row(dimension, first_row + i,
                fmt::format("{} does not fit: this point format holds 0 to {} there. Write to a new "
-                           "column, or to another file format",
+                           "column, a later `point_format` or another file format",
                            values[i], (1 << dimension.bits) - 1));
   }
 #pragma GCC unroll 4

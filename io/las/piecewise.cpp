@@ -1,8 +1,8 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/io/las/piecewise.hpp>
 #include <cloudcut/io/las/plan.hpp>
+#include <cloudcut/io/las/sink.hpp>
 #include <cloudcut/io/las/source.hpp>
-#include <cloudcut/io/las/writer.hpp>
 
 #include <cmath>
 #include <cstring>
@@ -15,6 +15,7 @@ namespace {
 constexpr std::size_t kOrdinaryRows = 64;
 
 struct HeadersDiffer {};
+struct PointsMoved {};
 
 bool are_same(const Header& a, const Header& b) {
   const auto is_same = [](const Record& r, const Record& s) {
@@ -73,49 +74,76 @@ Frame as_joined(Frame frame) {
   return frame;
 }
 
+struct Destination {
+  const std::string& path;
+  Container container;
+  const WriteOptions& options;
+  const Workspace& workspace;
+  bool may_keep_octree = true;
+};
+
 /// Each piece is planned together with the witnesses, which are then left out again.
-void write_beside(const Frame& witnesses, const Pieces& pieces, const std::string& path,
-                  bool compress, const Monitor& monitor) {
-  OutputFile file(path);
+void try_writing(const Frame& witnesses, const Pieces& pieces, const Destination& to) {
+  const Monitor& monitor = to.options.monitor;
+  OutputFile file(to.path);
   Header header;
-  std::optional<Writer> writer;
+  std::shared_ptr<const Octree> kept;
+  std::optional<Sink> sink;
+  std::size_t rows = 0;
   pieces([&](const Frame& piece) {
-    if (writer && piece.rows() == 0) return;
-    Plan plan =
-        plan_file(witnesses.rows() > 0 ? concatenate({witnesses, piece}) : piece, path, monitor);
-    plan.header.is_compressed = compress;
-    if (!writer) writer.emplace(file, header = plan.header, monitor);
+    if (sink && piece.rows() == 0) return;
+    Plan plan = plan_file(witnesses.rows() > 0 ? concatenate({witnesses, piece}) : piece, to.path,
+                          to.container, to.options);
+    const bool may_keep = to.container == Container::copc && to.may_keep_octree;
+    if (!sink) {
+      header = plan.header;
+      if (may_keep) kept = unmoved_octree(piece, header);
+      sink.emplace(file, header, to.container, kept, to.workspace, monitor);
+    }
     if (!are_same(header, plan.header)) throw HeadersDiffer();
+    if (kept && !unmoved_octree(piece, header)) throw PointsMoved();
     if (witnesses.rows() > 0) {
       Buffer<Index> own(plan.frame.rows() - witnesses.rows());
       std::iota(own.begin(), own.end(), static_cast<Index>(witnesses.rows()));
       plan.frame = plan.frame.take(own);
     }
-    writer->append(plan.frame);
+    rows += plan.frame.rows();
+    sink->append(plan.frame, false);
   });
-  writer.value().finish();
+  if (kept && rows != kept->points) throw PointsMoved();
+  sink.value().finish();
   monitor.check();
   file.commit();
 }
 
+void write_beside(const Frame& witnesses, const Pieces& pieces, Destination& to) {
+  try {
+    return try_writing(witnesses, pieces, to);
+  } catch (const PointsMoved&) {
+    to.may_keep_octree = false;
+  }
+  try_writing(witnesses, pieces, to);
+}
+
 }  // namespace
 
-void write_pieces(const Pieces& pieces, const std::string& path, bool compress, bool is_joined,
-                  const Monitor& monitor) {
+void write_pieces(const Pieces& pieces, bool is_joined, const std::string& path,
+                  Container container, const WriteOptions& options, const Workspace& workspace) {
+  Destination to{path, container, options, workspace};
   const Pieces marked = [&](const std::function<void(const Frame&)>& take) {
     pieces([&](const Frame& piece) { take(is_joined ? as_joined(piece) : piece); });
   };
   try {
-    return write_beside(Frame(), marked, path, compress, monitor);
+    return write_beside(Frame(), marked, to);
   } catch (const HeadersDiffer&) {
-    monitor.check();
+    options.monitor.check();
   }
   Frame witnesses;
   marked([&](const Frame& piece) {
     if (piece.rows() > 0) witnesses = witnesses_of(concatenate({witnesses_of(piece), witnesses}));
   });
   try {
-    write_beside(witnesses, marked, path, compress, monitor);
+    write_beside(witnesses, marked, to);
   } catch (const HeadersDiffer&) {
     throw DataError({path},
                     "no one header was found for all its points; write a file for each input");

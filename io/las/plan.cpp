@@ -60,7 +60,35 @@ Extents drop_unplaced_rows(Draft& draft) {
   return drop_unplaced_rows(draft);
 }
 
+/// The offset stays the source's where that can be.
+void impose_grid(Draft& draft, std::size_t axis, const Extent& extent) {
+  const char* name = kAxes[axis];
+  Column& column = draft.standard.at(name);
+  PublicHeader& fields = draft.header.fields;
+  const Grid old{fields.scale[axis], fields.offset[axis]};
+  const double scale = draft.asked.scale[axis % draft.asked.scale.size()];
+  std::optional<Grid> grid = Grid{scale, old.offset};
+  if (column.rows() > 0 && !fits(extent, *grid)) grid = grid_of_scale(extent, scale);
+  if (!grid) {
+    throw DataError(
+        fmt::format("{} runs from {} to {}, which is more steps of {} than LAS counts; "
+                    "give a larger `las_scale`",
+                    name, extent.low, extent.high, scale));
+  }
+  if (!lies_on(column, 0, *grid))
+    draft.warn(fmt::format("{} is rounded to steps of {}", name, scale));
+  // The numbers that the source stored are of no use on another grid, so the writer gets a copy.
+  const ColumnAsRead* as_read = find_as_read(draft.rest, name, column);
+  if (as_read != nullptr && as_read->stored && *grid != old) {
+    const std::span values = as_read->column.values<double>();
+    column = Column(Buffer<double>(values.begin(), values.end()));
+  }
+  fields.scale[axis] = grid->scale;
+  fields.offset[axis] = grid->offset;
+}
+
 void choose_grid(Draft& draft, std::size_t axis, const Extent& extent) {
+  if (!draft.asked.scale.empty()) return impose_grid(draft, axis, extent);
   const char* name = kAxes[axis];
   const Column& column = draft.standard.at(name);
   PublicHeader& fields = draft.header.fields;
@@ -84,13 +112,17 @@ void choose_grid(Draft& draft, std::size_t axis, const Extent& extent) {
 
 }  // namespace
 
-Plan plan_file(const Frame& frame, const std::string& path, const Monitor& monitor) {
+Plan plan_file(const Frame& frame, const std::string& path, Container container,
+               const WriteOptions& options) {
   const Source* source = source_of(frame);
   Draft draft{.source = source,
               .header = source != nullptr ? source->header : Header(),
               .rest = frame,
               .path = path,
-              .monitor = monitor};
+              .monitor = options.monitor,
+              .asked = options.las,
+              .is_copc = container == Container::copc};
+  if (draft.is_copc) draft.asked.minor_version = 4;
   if (frame.metadata().faces) draft.warn("LAS holds no faces, so they are left out");
   if (draft.is_joined() && std::ranges::any_of(draft.header.evlrs, &Record::holds_waveforms)) {
     draft.warn(
@@ -104,8 +136,12 @@ Plan plan_file(const Frame& frame, const std::string& path, const Monitor& monit
   require_positions(draft);  // an extra dimension named X does not stand for a removed x
   place_standard_fields(draft);
   for (std::size_t axis = 0; axis < 3; ++axis) choose_grid(draft, axis, extents[axis]);
+  place_version(draft);
+  const int version = draft.header.fields.minor_version;
   place_crs(draft);
   place_extra_dimensions(draft);
+  confirm_version(draft, version);
+  draft.header.is_compressed = container != Container::las;
 
   Frame placed(draft.rest.rows());
   placed.metadata() = frame.metadata();

@@ -4,6 +4,7 @@
 
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/io/las/header.hpp>
+#include <cloudcut/io/las/las.hpp>
 
 namespace cloudcut::las {
 
@@ -14,7 +15,9 @@ struct Plan {
 };
 
 /// Starts from the header of the frame's LAS source if it has one, and changes no more of it than
-/// the columns demand. Warns, naming `path`, of whatever is changed or lost.
-Plan plan_file(const Frame& frame, const std::string& path, const Monitor& monitor);
+/// the columns, the container and the options demand. Warns, naming `path`, of whatever is changed
+/// or lost.
+Plan plan_file(const Frame& frame, const std::string& path, Container container,
+               const WriteOptions& options);
 
 }  // namespace cloudcut::las

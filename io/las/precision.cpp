@@ -14,15 +14,17 @@ constexpr double kRoundingError = 0x1p-50;
 
 double magnitude(const Extent& extent) { return std::max(-extent.low, extent.high); }
 
-/// With no offset if none is needed, and otherwise a round one. Nothing if the extent is too wide.
-std::optional<Grid> decimal_grid(const Extent& extent, int decimals) {
-  const double scale = std::pow(10.0, -decimals);
-  const double unit = std::pow(10.0, 6 - decimals);
+/// The offset is a multiple of `unit`.
+std::optional<Grid> centred_grid(const Extent& extent, double scale, double unit) {
   const double middle = std::round((extent.low / 2 + extent.high / 2) / unit) * unit;
   for (const Grid grid : {Grid{scale, 0}, Grid{scale, middle}}) {
     if (fits(extent, grid)) return grid;
   }
   return std::nullopt;
+}
+
+std::optional<Grid> decimal_grid(const Extent& extent, int decimals) {
+  return centred_grid(extent, std::pow(10.0, -decimals), std::pow(10.0, 6 - decimals));
 }
 
 /// Finer steps than a float64 resolves would be no use.
@@ -65,6 +67,10 @@ bool fits(const Extent& extent, const Grid& grid, Type stored) {
     const double steps = std::rint(grid.steps(value));
     return steps >= room.low && steps <= room.high;
   });
+}
+
+std::optional<Grid> grid_of_scale(const Extent& extent, double scale) {
+  return centred_grid(extent, scale, scale * 1e6);
 }
 
 std::optional<Grid> exact_grid(const Column& column, const Extent& extent) {

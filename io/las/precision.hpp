@@ -17,6 +17,9 @@ bool lies_on(const Column& column, std::size_t component, const Grid& grid);
 
 bool fits(const Extent& extent, const Grid& grid, Type stored = Type::int32);
 
+/// With no offset if none is needed, and otherwise a round one. Nothing if the extent is too wide.
+std::optional<Grid> grid_of_scale(const Extent& extent, double scale);
+
 /// The coarsest power of ten, from 0.01 down, on which a coordinate's values lie within an int32.
 std::optional<Grid> exact_grid(const Column& column, const Extent& extent);
 

@@ -2,12 +2,14 @@
 #include <cloudcut/core/semantics.hpp>
 #include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/common/columns.hpp>
+#include <cloudcut/io/las/body.hpp>
+#include <cloudcut/io/las/compatibility.hpp>
+#include <cloudcut/io/las/copc.hpp>
 #include <cloudcut/io/las/crs.hpp>
 #include <cloudcut/io/las/dimensions.hpp>
 #include <cloudcut/io/las/extra_bytes.hpp>
 #include <cloudcut/io/las/las.hpp>
 #include <cloudcut/io/las/source.hpp>
-#include <cloudcut/io/laz/chunk.hpp>
 #include <cloudcut/io/limits.hpp>
 
 #include <fmt/core.h>
@@ -15,7 +17,6 @@
 namespace cloudcut::las {
 namespace {
 
-constexpr std::size_t kTaskBytes = 1 << 20;
 constexpr std::size_t kReadBatchBytes = 24 << 10;
 /// Real chunks expand 3 to 30 times. One that claims more than this is decoded once before any
 /// memory is set aside for it.
@@ -23,7 +24,7 @@ constexpr std::uint64_t kTrustedRatio = 256;
 
 /// The compression record, and indexes that point at bytes of the file: COPC's and LAStools' LAX.
 bool describes_storage(const Record& record) {
-  return record.is(laz::kRecordUser, laz::kRecordId) || record.user() == "copc" ||
+  return record.is(laz::kRecordUser, laz::kRecordId) || record.user() == kCopcUser ||
          record.is("LAStools", 30);
 }
 
@@ -36,22 +37,23 @@ struct Target : BlankColumn {
 
 class LasReader final : public Reader {
  public:
-  LasReader(const std::string& path, const Monitor& monitor)
+  LasReader(const std::string& path, const ReadOptions& options)
       : file_(path),
-        monitor_(monitor),
-        header_(read_header(file_, monitor)),
+        monitor_(options.monitor),
+        stored_(std::make_shared<const Header>(read_header(file_, monitor_))),
+        body_(find_points(file_, *stored_, options)),
+        octree_(read_octree(*stored_, body_.chunks)),
+        header_(*stored_),
+        compatibility_(Compatibility::upgrade(header_)),
         record_size_(header_.fields.record_size),
         dimensions_(all_dimensions(header_)) {
-    if (header_.is_compressed) {
-      find_chunks();
-    } else {
-      divide_records();
-    }
-    for (const laz::Chunk& chunk : chunks_)
+    for (const laz::Chunk& chunk : body_.chunks)
       first_rows_.push_back(first_rows_.back() + chunk.points);
+    header_.fields.points = first_rows_.back();
+    if (body_.layout) header_.item_version = body_.layout->item_version;
     header_.remove(describes_storage);
     if (has_unusable_descriptors(header_)) {
-      monitor.warn(
+      monitor_.warn(
           fmt::format("{}: some extra dimensions are of no known type or do not fit in a point, "
                       "so any bytes of theirs are read as 'extra_bytes'",
                       path));
@@ -67,10 +69,10 @@ class LasReader final : public Reader {
         std::ranges::upper_bound(first_rows_, begin) - first_rows_.begin() - 1;
     const std::size_t last = std::ranges::lower_bound(first_rows_, end) - first_rows_.begin();
     const std::size_t chunk_count = begin == end ? 0 : last - first;
-    if (layout_)
+    if (body_.layout)
       require_within(frame.rows() * record_size_, kMaxDecompressedBytes, "bytes of points");
     parallel_tasks(chunk_count, [&](std::size_t i) {
-      const laz::Chunk& chunk = chunks_[first + i];
+      const laz::Chunk& chunk = body_.chunks[first + i];
       if (chunk.points * record_size_ / kTrustedRatio <= chunk.size) return;
       read_chunk(first + i, [&](std::span<const std::byte>) { monitor_.check(); });
     });
@@ -78,13 +80,15 @@ class LasReader final : public Reader {
     std::vector<Target> targets;
     auto source = std::make_shared<Source>();
     source->header = header_;
+    source->stored = stored_;
+    source->octree = octree_;
     for (const Dimension& dimension : dimensions_) {
       const Column column = targets.emplace_back(dimension, frame.rows()).column;
       frame.add(dimension.name, column);
       if (dimension.scaling_loses_bits()) {
         targets.emplace_back(dimension.unscaled(), frame.rows());
         source->as_read.push_back({dimension.name, column, targets.back().column});
-      } else if (dimension.has_range) {
+      } else if (dimension.has_range || (octree_ && frame.columns().size() <= 3)) {
         source->as_read.push_back({dimension.name, column});
       }
     }
@@ -111,70 +115,39 @@ class LasReader final : public Reader {
     return all;
   }
 
-  /// The first byte after the points and the chunk table.
-  std::uint64_t end_of_points() const {
-    std::uint64_t end = file_.size();
-    if (header_.fields.evlr_count > 0) end = std::min(end, +header_.fields.evlrs_offset);
-    if (header_.fields.waveforms_offset >= header_.fields.points_offset) {
-      end = std::min(end, +header_.fields.waveforms_offset);
-    }
-    return end;
-  }
-
-  void warn_of_unread(std::uint64_t bytes) const {
-    if (bytes < record_size_) return;
-    monitor_.warn(
-        fmt::format("{}: {} bytes follow the {} points that the header counts, and are "
-                    "left out",
-                    file_.path(), bytes, rows()));
-  }
-
-  void find_chunks() {
-    const Record* record = header_.find(laz::kRecordUser, laz::kRecordId);
-    if (record == nullptr) {
-      throw DataError({"", "header"}, "the points are compressed, but no record says how");
-    }
-    layout_ = laz::parse_layout(record->payload(), header_.fields.point_format, record_size_);
-    chunks_ = laz::read_chunk_table(*layout_, file_, header_.fields.points_offset, rows());
-    constexpr std::uint64_t kLargestEmptyBody = 256;
-    const std::uint64_t bytes = end_of_points() - header_.fields.points_offset;
-    if (rows() == 0 && bytes > kLargestEmptyBody) warn_of_unread(bytes);
-  }
-
-  void divide_records() {
-    const std::uint64_t start = header_.fields.points_offset;
-    const std::uint64_t bytes = end_of_points() - start;
-    if (rows() > bytes / record_size_) {
-      throw DataError(at_byte(start + bytes),
-                      fmt::format("the header promises {} points and there is room for {}; the "
-                                  "file is cut off or damaged",
-                                  rows(), bytes / record_size_));
-    }
-    warn_of_unread(bytes - rows() * record_size_);
-    const std::size_t step = kTaskBytes / record_size_;
-    for (std::size_t row = 0; row < rows(); row += step) {
-      const std::size_t count = std::min(step, rows() - row);
-      chunks_.push_back({start + row * record_size_, count * record_size_, count});
-    }
-  }
-
-  void read_chunk(std::size_t index, const laz::RecordSink& sink) const {
-    const laz::Chunk& chunk = chunks_[index];
-    if (!layout_) {
-      Buffer<std::byte> buffer((kReadBatchBytes / record_size_ + 1) * record_size_);
-      for (std::size_t at = 0; at < chunk.size; at += buffer.size()) {
-        const std::span records = std::span(buffer).first(std::min(buffer.size(), chunk.size - at));
+  void read_stored(std::size_t index, const laz::RecordSink& sink) const {
+    const laz::Chunk& chunk = body_.chunks[index];
+    const std::size_t size = stored_->fields.record_size;
+    const std::size_t batch = (kReadBatchBytes / size + 1) * size;
+    if (!body_.layout) {
+      Buffer<std::byte> buffer(batch);
+      for (std::size_t at = 0; at < chunk.size; at += batch) {
+        const std::span records = std::span(buffer).first(std::min(batch, chunk.size - at));
         file_.read_into(chunk.offset + at, records, "the points");
         sink(records);
       }
       return;
     }
+    if (const std::span known(body_.last_records);
+        index + 1 == body_.chunks.size() && !known.empty()) {
+      for (std::size_t at = 0; at < known.size(); at += batch) {
+        sink(known.subspan(at, std::min(batch, known.size() - at)));
+      }
+      return;
+    }
     try {
-      laz::decode_chunk(*layout_, file_, chunk, sink);
+      laz::decode_chunk(*body_.layout, file_, chunk, sink);
     } catch (const DataError& error) {
       throw DataError({file_.path(), fmt::format("chunk {} at byte {}", index + 1, chunk.offset)},
-                      error.cause());
+                      error.cause() + "; --salvage keeps what can be read");
     }
+  }
+
+  void read_chunk(std::size_t index, const laz::RecordSink& sink) const {
+    if (!compatibility_) return read_stored(index, sink);
+    read_stored(index, [&](std::span<const std::byte> records) {
+      sink(compatibility_->upgraded(records));
+    });
   }
 
   /// Unpacks those of a chunk's points that are among the rows [begin, end).
@@ -198,19 +171,21 @@ class LasReader final : public Reader {
 
   InputFile file_;
   Monitor monitor_;
+  std::shared_ptr<const Header> stored_;
+  Body body_;
+  std::shared_ptr<const Octree> octree_;
+  /// Of the points as they are handed out.
   Header header_;
+  std::optional<Compatibility> compatibility_;
   std::size_t record_size_;
   std::vector<Dimension> dimensions_;
-  std::optional<laz::Layout> layout_;
-  /// Uncompressed points are divided into chunks too.
-  std::vector<laz::Chunk> chunks_;
   std::vector<std::size_t> first_rows_{0};
 };
 
 }  // namespace
 
 std::unique_ptr<Reader> open_las(const std::string& path, const ReadOptions& options) {
-  return std::make_unique<LasReader>(path, options.monitor);
+  return std::make_unique<LasReader>(path, options);
 }
 
 }  // namespace cloudcut::las

@@ -9,17 +9,23 @@
 namespace cloudcut::las {
 
 /// A column that the writer treats differently if it comes back untouched: its stated range then
-/// stays, and `stored` restores the bits that scaling lost.
+/// stays, as does the octree over it, and `stored` restores the bits that scaling lost.
 struct ColumnAsRead {
   std::string name;
   Column column;
   std::optional<Column> stored{};
 };
 
+struct Octree;
+
 /// What a frame keeps of the LAS file that it came from.
 struct Source : FormatHeader {
   Header header;
   std::vector<ColumnAsRead> as_read;
+  /// The header as the file has it, with the records of its compression and indexes.
+  std::shared_ptr<const Header> stored;
+  /// Null unless the file is COPC.
+  std::shared_ptr<const Octree> octree;
 };
 
 inline const Source* source_of(const Frame& frame) {

@@ -16,8 +16,8 @@ std::uint64_t widened_bits(long double value, Type type) {
 
 }  // namespace
 
-Tally::Tally(std::span<const Dimension> dimensions, std::size_t record_size)
-    : dimensions_(dimensions), record_size_(record_size) {
+Tally::Tally(std::span<const Dimension> dimensions, std::size_t record_size, std::size_t time_at)
+    : dimensions_(dimensions), record_size_(record_size), time_at_(time_at) {
   for (const Dimension& dimension : dimensions) {
     const bool is_axis = ranges_.size() < 3;
     ranges_.emplace_back(is_axis || dimension.has_range ? dimension.width : 0);
@@ -31,6 +31,18 @@ void Tally::add(std::span<const std::byte> records) {
   const unsigned mask = (1U << number.bits) - 1;
   for (std::size_t at = number.offset; at < size; at += step) {
     ++points_by_return_[std::to_integer<unsigned>(records[at]) & mask];
+  }
+  if (time_at_ != 0) {
+    double first = HUGE_VAL;
+    double last = -HUGE_VAL;
+    for (std::size_t at = time_at_; at < size; at += step) {
+      const auto time = load<double>(records.data() + at);
+      has_zero_time_ = has_zero_time_ || time == 0;
+      if (time == 0) continue;
+      first = std::min(first, time);
+      last = std::max(last, time);
+    }
+    times_.add({first, last});
   }
   for (std::size_t d = 0; d < ranges_.size(); ++d) {
     const Dimension& dimension = dimensions_[d];
@@ -53,6 +65,8 @@ void Tally::add(std::span<const std::byte> records) {
 }
 
 void Tally::add(const Tally& other) {
+  times_.add(other.times_);
+  has_zero_time_ = has_zero_time_ || other.has_zero_time_;
   for (std::size_t r = 0; r < points_by_return_.size(); ++r) {
     points_by_return_[r] += other.points_by_return_[r];
   }
@@ -86,6 +100,9 @@ void Tally::apply(Header& header, const std::vector<bool>& has_changed) const {
     fields.max_and_min[axis][1] = std::min(value(range.low), value(range.high));
   }
 
+  fields.min_gps_time = times_.is_empty() ? 0 : static_cast<double>(times_.low);
+  fields.max_gps_time = times_.is_empty() ? 0 : static_cast<double>(times_.high);
+
   for (std::size_t d = 3; d < ranges_.size(); ++d) {
     if (ranges_[d].empty() || !has_changed[d]) continue;
     edit_descriptor(header, dimensions_[d].offset, [&](Descriptor& descriptor) {
@@ -97,6 +114,12 @@ void Tally::apply(Header& header, const std::vector<bool>& has_changed) const {
       }
     });
   }
+}
+
+std::array<double, 2> Tally::times() const {
+  Range all = times_;
+  if (has_zero_time_ || all.is_empty()) all.add({0, 0});
+  return {static_cast<double>(all.low), static_cast<double>(all.high)};
 }
 
 }  // namespace cloudcut::las

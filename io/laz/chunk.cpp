@@ -9,8 +9,8 @@ namespace {
 
 /// Records are handed over while they are still in the fastest cache.
 constexpr std::size_t kBatchBytes = 12 << 10;
-/// A sound stream is read to its last byte. Allow for a writer that pads it.
-constexpr std::ptrdiff_t kMostUnread = 4;
+/// A stream ends in fewer zeros than this.
+constexpr std::size_t kMostClosingZeros = 8;
 
 [[noreturn]] void reject_chunk(std::string_view cause) {
   throw DataError(fmt::format("{}; the file is damaged", cause));
@@ -75,16 +75,29 @@ void encode_layers(const Layout& layout, std::span<const std::byte> records, Byt
   for (const std::span<const std::byte> bytes : coded) append_bytes(chunk, bytes);
 }
 
+/// With the padding that a Decoder needs.
+Buffer<std::byte> padded_bytes(const InputFile& file, const Chunk& chunk) {
+  file.require(chunk.offset, chunk.size, "a chunk");
+  Buffer<std::byte> bytes(chunk.size + Decoder::kPadding);
+  file.read_into(chunk.offset, std::span(bytes).first(chunk.size), "a chunk");
+  std::ranges::fill(std::span(bytes).last(Decoder::kPadding), std::byte{0});
+  return bytes;
+}
+
+std::unique_ptr<RecordCoder<Decoder>> record_decoder(const Layout& layout, const std::byte* first,
+                                                     const Streams<Decoder>& streams) {
+  if (layout.scheme == Scheme::layered) return layered_coder(layout, first, streams);
+  return layout.scheme == Scheme::pointwise ? pointwise_coder(layout, first, *streams[0])
+                                            : version_1_coder(layout, first, *streams[0]);
+}
+
 }  // namespace
 
 void decode_chunk(const Layout& layout, const InputFile& file, const Chunk& chunk,
                   const RecordSink& sink) {
   const std::size_t size = layout.record_size;
   if (chunk.size < size) reject_chunk("it ends within its first point");
-  file.require(chunk.offset, chunk.size, "a chunk");
-  Buffer<std::byte> bytes(chunk.size + Decoder::kPadding);
-  file.read_into(chunk.offset, std::span(bytes).first(chunk.size), "a chunk");
-  std::ranges::fill(std::span(bytes).last(Decoder::kPadding), std::byte{0});
+  const Buffer<std::byte> bytes = padded_bytes(file, chunk);
 
   std::vector parts{std::span<const std::byte>(bytes).subspan(size, chunk.size - size)};
   if (layout.scheme == Scheme::layered) parts = split_layers(layout, chunk.points, parts[0]);
@@ -96,10 +109,7 @@ void decode_chunk(const Layout& layout, const InputFile& file, const Chunk& chun
   for (std::size_t i = 0; i < parts.size(); ++i) {
     if (i == 0 || !parts[i].empty()) streams[i] = &(decoders[i] = Decoder(parts[i]));
   }
-  const std::unique_ptr<RecordCoder<Decoder>> coder =
-      layout.scheme == Scheme::layered     ? layered_coder(layout, bytes.data(), streams)
-      : layout.scheme == Scheme::pointwise ? pointwise_coder(layout, bytes.data(), decoders[0])
-                                           : version_1_coder(layout, bytes.data(), decoders[0]);
+  const std::unique_ptr<RecordCoder<Decoder>> coder = record_decoder(layout, bytes.data(), streams);
 
   const std::size_t batch = std::max<std::size_t>(16, kBatchBytes / size);
   Buffer<std::byte> records(batch * size);
@@ -119,6 +129,52 @@ void decode_chunk(const Layout& layout, const InputFile& file, const Chunk& chun
       reject_chunk("its points end before its bytes");
     }
   }
+}
+
+std::optional<Chunk> layered_chunk_at(const Layout& layout, const InputFile& file,
+                                      std::uint64_t offset, std::uint64_t end) {
+  const std::size_t counts_size = 4 * (1 + layers_of(layout).size());
+  Chunk chunk{offset, layout.record_size + counts_size, 0};
+  if (offset + chunk.size > end) return std::nullopt;
+  const Buffer<std::byte> counts = file.read(offset + layout.record_size, counts_size, "a chunk");
+  chunk.points = load<std::uint32_t>(counts, 0);
+  for (std::size_t at = 4; at < counts_size; at += 4) chunk.size += load<std::uint32_t>(counts, at);
+  const bool is_possible = chunk.points > 0 && chunk.points / kMostPointsPerByte <= chunk.size &&
+                           (layout.chunk_size == 0 || chunk.points <= layout.chunk_size);
+  return is_possible && offset + chunk.size <= end ? std::optional(chunk) : std::nullopt;
+}
+
+Scan scan_chunk(const Layout& layout, const InputFile& file, const Chunk& most,
+                const Monitor& monitor, const RecordSink& sink) {
+  const std::size_t size = layout.record_size;
+  Scan scan;
+  if (most.size < size) return scan;
+  const Buffer<std::byte> bytes = padded_bytes(file, most);
+  // Zeros, which a crash leaves where the rest should have been, would decode without end.
+  std::size_t solid = most.size;
+  while (solid > 0 && bytes[solid - 1] == std::byte{0}) --solid;
+  const std::size_t usable = std::min(most.size, std::max(solid, size) + kMostClosingZeros);
+
+  Decoder stream{std::span(bytes).subspan(size, usable - size)};
+  const std::unique_ptr<RecordCoder<Decoder>> coder =
+      record_decoder(layout, bytes.data(), {&stream});
+  Bytes record(bytes.data(), bytes.data() + size);
+  Chunk whole{most.offset, size, 1};
+  for (std::uint64_t points = 1; stream.bytes_left() >= 0; ++points) {
+    sink(record);
+    const std::uint64_t taken = usable - stream.bytes_left();
+    if (taken <= solid) whole = {most.offset, taken, points};
+    if (stream.may_end()) {
+      if (scan.ends.empty() || scan.ends.back().size != taken)
+        scan.ends.push_back({taken, points, 0});
+      scan.ends.back().most = points;
+    }
+    if (points == most.points) return scan;
+    if (points % 1024 == 0) monitor.check();
+    coder->code(record.data(), 1);
+  }
+  if (solid >= size) scan.remnant = whole;
+  return scan;
 }
 
 Bytes encode_chunk(const Layout& layout, std::span<const std::byte> records) {

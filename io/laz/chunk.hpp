@@ -4,10 +4,12 @@
 
 #pragma once
 
+#include <cloudcut/core/monitor.hpp>
 #include <cloudcut/io/laz/layout.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace cloudcut::laz {
@@ -16,7 +18,14 @@ struct Chunk {
   std::uint64_t offset;
   std::uint64_t size;
   std::uint64_t points;
+
+  bool operator==(const Chunk&) const = default;
 };
+
+/// No symbol of a model is certain, so even a repeated point costs 1/200 of a bit.
+inline constexpr std::uint64_t kMostPointsPerByte = 2048;
+/// A sound stream is read to its last byte. Allow for a writer that pads it.
+inline constexpr std::ptrdiff_t kMostUnread = 4;
 
 using RecordSink = std::function<void(std::span<const std::byte> records)>;
 
@@ -28,12 +37,40 @@ void decode_chunk(const Layout& layout, const InputFile& file, const Chunk& chun
 /// `records` holds at least one.
 Bytes encode_chunk(const Layout& layout, std::span<const std::byte> records);
 
-/// The chunks, none empty, of the points that start at byte `start`. They lie within the file and
-/// hold `points` in all, or else it is a DataError.
-std::vector<Chunk> read_chunk_table(const Layout& layout, const InputFile& file,
-                                    std::uint64_t start, std::uint64_t points);
+/// The layered chunk at `offset`, which states its own size and count. Nothing unless it ends by
+/// byte `end`.
+std::optional<Chunk> layered_chunk_at(const Layout& layout, const InputFile& file,
+                                      std::uint64_t offset, std::uint64_t end);
 
-/// For chunks of a fixed number of points and these sizes in bytes.
-Bytes encode_chunk_table(std::span<const std::uint32_t> sizes);
+/// What decoding shows of a point-wise chunk, which states neither.
+struct Scan {
+  /// The chunk may have this size. Where a point costs less than a byte, several counts may fit it.
+  struct End {
+    std::uint64_t size, fewest, most;
+  };
+  std::vector<End> ends;
+  /// If the bytes ran out, or turned to zeros: as many points as were whole before that.
+  std::optional<Chunk> remnant;
+};
+
+/// Decodes no more bytes and points than `most` has. `sink` gets a few records too many.
+Scan scan_chunk(const Layout& layout, const InputFile& file, const Chunk& most,
+                const Monitor& monitor, const RecordSink& sink);
+
+struct ChunkTable {
+  /// None is empty. Those of a fixed size count as full, even the last.
+  std::vector<Chunk> chunks;
+  /// Whether they end short of the table.
+  bool has_gap = false;
+};
+
+/// Where the file places the table of the points that start at byte `start`. Nothing unless that is
+/// between them and its end.
+std::optional<std::uint64_t> find_chunk_table(const InputFile& file, std::uint64_t start);
+
+/// A DataError if the table is missing, or its chunks do not lie between `start` and itself.
+ChunkTable read_chunk_table(const Layout& layout, const InputFile& file, std::uint64_t start);
+
+Bytes encode_chunk_table(const Layout& layout, std::span<const Chunk> chunks);
 
 }  // namespace cloudcut::laz

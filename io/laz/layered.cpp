@@ -1,5 +1,5 @@
-// Formats 6 to 10: the items POINT14, RGB14, RGBNIR14, WAVEPACKET14 and BYTE14 in version 3. Each
-// scanner channel has its own models.
+// Formats 6 to 10: the items POINT14, RGB14, RGBNIR14, WAVEPACKET14 and BYTE14 in versions 3 and 4.
+// Each scanner channel has its own models.
 
 #include <cloudcut/io/laz/attributes.hpp>
 #include <cloudcut/io/laz/position.hpp>
@@ -188,7 +188,7 @@ class LayeredCoder final : public RecordCoder<Coder> {
       const unsigned before = channel_;
       code_field<Point>(record, [&](const Point& point) { return code_point(point); });
       // Version 3 tells the other items the channel only where it changes, and 0 elsewhere.
-      code_attributes(record, channel_ != before ? channel_ : 0);
+      code_attributes(record, channel_ != before || layout_.item_version > 3 ? channel_ : 0);
     }
   }
 
@@ -220,6 +220,7 @@ class LayeredCoder final : public RecordCoder<Coder> {
     // On a return to a known context, version 3 takes its models but the old one's last values.
     std::byte* last = contexts_[context_]->last.data();
     if (!contexts_[context]) last = open_context(context, last);
+    if (layout_.item_version > 3) last = contexts_[context]->last.data();
     context_ = context;
     Attributes& models = *contexts_[context];
     if (colour_) code_attribute(*colour_, models.colour, layout_.colour, last, record);

@@ -14,6 +14,7 @@ using std::uint32_t;
 enum Compressor : uint16_t { kUnchunked = 1, kPointwiseChunked = 2, kLayeredChunked = 3 };
 constexpr std::size_t kItemsAt = 34;
 constexpr uint16_t kWavePacket = 9;
+constexpr uint32_t kVaryingChunks = 0xffffffff;
 
 struct Item {
   uint16_t type, size, version;
@@ -24,10 +25,12 @@ std::vector<Item> items_of(const Layout& layout) {
   const auto extra = static_cast<uint16_t>(layout.record_size - layout.extra_bytes);
   std::vector<Item> items;
   if (layout.scheme == Scheme::layered) {
-    items.push_back({10, 30, 3});
-    if (layout.colour != 0) items.push_back(layout.infrared != 0 ? Item{12, 8, 3} : Item{11, 6, 3});
-    if (layout.wave_packet != 0) items.push_back({13, 29, 3});
-    if (extra != 0) items.push_back({14, extra, 3});
+    const uint16_t version = layout.item_version;
+    items.push_back({10, 30, version});
+    if (layout.colour != 0)
+      items.push_back(layout.infrared != 0 ? Item{12, 8, version} : Item{11, 6, version});
+    if (layout.wave_packet != 0) items.push_back({13, 29, version});
+    if (extra != 0) items.push_back({14, extra, version});
   } else {
     const uint16_t version = layout.scheme == Scheme::version_1 ? 1 : 2;
     items.push_back({6, 20, version});
@@ -81,10 +84,11 @@ Layout parse_layout(std::span<const std::byte> payload, int point_format, std::s
   }
   layout.is_chunked = compressor != kUnchunked;
   layout.chunk_size = load<uint32_t>(payload, 12);
-  if (layout.chunk_size == 0xffffffff) layout.chunk_size = 0;
+  if (layout.chunk_size == kVaryingChunks) layout.chunk_size = 0;
   if (layout.scheme == Scheme::pointwise && !items.empty() && items[0].version == 1) {
     layout.scheme = Scheme::version_1;
   }
+  if (!items.empty() && items[0].version == 4) layout.item_version = 4;
 
   if (items != items_of(layout)) {
     std::string list;
@@ -104,8 +108,8 @@ Bytes layout_payload(const Layout& layout) {
   Bytes payload;
   append_numbers(payload, is_layered ? kLayeredChunked : kPointwiseChunked, uint16_t{0});
   append_numbers(payload, std::uint8_t{3}, std::uint8_t{4}, uint16_t{3});  // as LASzip 3.4.3
-  append_numbers(payload, uint32_t{0}, layout.chunk_size, std::int64_t{-1}, std::int64_t{-1},
-                 static_cast<uint16_t>(items.size()));
+  append_numbers(payload, uint32_t{0}, layout.chunk_size != 0 ? layout.chunk_size : kVaryingChunks,
+                 std::int64_t{-1}, std::int64_t{-1}, static_cast<uint16_t>(items.size()));
   append_bytes(payload, std::as_bytes(std::span(items)));
   return payload;
 }

@@ -27,6 +27,8 @@ struct Layout {
   bool is_chunked = true;
   /// Points in each chunk but the last, or 0 if the chunk table tells.
   std::uint32_t chunk_size = 50'000;
+  /// Of the layered items. 4 differs from 3 only where points have a scanner channel.
+  std::uint16_t item_version = 3;
 
   std::size_t record_size;
   /// Where each part starts in a record, or 0 if the format lacks it.

@@ -41,6 +41,15 @@ class Decoder {
   /// Negative once it has read past its input, which a sound stream never makes it do.
   std::ptrdiff_t bytes_left() const { return stop_ - 1 - next_; }
 
+  /// Whether the last bytes taken are those with which Encoder::finish() would end the stream here.
+  /// Within a stream that is so about once in a million tries.
+  bool may_end() const {
+    if (bytes_left() < 0) return false;
+    const std::uint32_t tail = __builtin_bswap32(load<std::uint32_t>(next_ - 4));
+    if (length_ > 2 * kShortestInterval) return tail << 8 == 0 && value_ - 1 < kShortestInterval;
+    return tail << 16 == 0 && kShortestInterval / 2 - value_ < kShortestInterval >> 8;
+  }
+
   template <unsigned kCapacity>
   unsigned symbol(SymbolModel<kCapacity>& model, unsigned /*symbol*/) {
     const std::uint32_t unit = length_ >> kSymbolPrecision;

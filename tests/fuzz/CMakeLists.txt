@@ -5,7 +5,7 @@ project(cloudcut_fuzz LANGUAGES C CXX)
 cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
 list(APPEND CMAKE_MODULE_PATH ${root}/cmake)
 set(CLOUDCUT_SANITIZE address,undefined)
-set(CLOUDCUT_UNITY OFF)
+set(CLOUDCUT_UNITY ON)
 include(compiler)
 include(modules)
 

@@ -2,6 +2,7 @@
 // Error, soon. What a writer then accepts must read back with as many rows.
 
 #include <cloudcut/core/random.hpp>
+#include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/graph_files.hpp>
 
@@ -35,6 +36,7 @@ struct Target {
   tbb::global_control one_thread{tbb::global_control::max_allowed_parallelism, 1};
 
   bool is_graph() const { return name.starts_with("graph."); }
+  bool is_las() const { return name == "las" || name == "laz"; }
 };
 
 const Target& target() {
@@ -79,6 +81,29 @@ Frame seed_frame(unsigned variety) {
   return frame;
 }
 
+/// Files of every version and of COPC, and of each with the damage that a reader recovers from.
+void write_las_seeds() {
+  for (unsigned variety = 0; variety < 32; ++variety) {
+    const std::string path = target().seeds + "_las" + std::to_string(variety);
+    WriteOptions options{.format = target().name};
+    options.las.minor_version = 1 + static_cast<int>(variety % 5);
+    if (target().name == "laz" && variety % 5 == 3) options.format = "copc";
+    write_frame(seed_frame(variety), path, options);
+    std::ifstream file(path, std::ios::binary);
+    const std::string bytes{std::istreambuf_iterator<char>(file), {}};
+    const auto save_zeroed = [&](const char* name, std::initializer_list<std::size_t> offsets) {
+      std::string hurt = bytes;
+      for (const std::size_t at : offsets) hurt.replace(std::min(at, hurt.size()), 4, 4, '\0');
+      std::ofstream(path + name, std::ios::binary) << hurt;
+    };
+    const auto start = load<std::uint32_t>(std::as_bytes(std::span(bytes)), 96);
+    const bool is_long = options.las.minor_version >= 4;
+    save_zeroed("_uncounted", {107, is_long ? 247U : 107U});
+    save_zeroed("_misplaced", {is_long && variety % 2 == 0 ? 235U : start});
+    std::ofstream(path + "_cut", std::ios::binary) << bytes.substr(0, bytes.size() - 2 - variety);
+  }
+}
+
 void write_seeds() {
   const auto path = [](unsigned i) {
     return target().seeds + std::to_string(i) + "." + target().name;
@@ -90,6 +115,7 @@ void write_seeds() {
   }
   for (unsigned variety = 0; variety < 32; ++variety)
     write_frame(seed_frame(variety), path(variety));
+  if (target().is_las()) write_las_seeds();
 }
 
 bool is_table(const Frame& frame) {
@@ -141,14 +167,18 @@ ReadOptions settle_table(Frame& frame) {
   return options;
 }
 
-void exercise() {
+/// The size of the input chooses among the ways to read and to write LAS.
+void exercise(std::size_t size) {
   Frame frame;
+  WriteOptions how;
+  if (target().name == "laz" && size % 3 == 0) how.format = "copc";
+  if (target().is_las() && size % 3 == 1) how.las.minor_version = 1 + static_cast<int>(size % 5);
   ReadOptions options;
   try {
     if (target().is_graph()) return void(read_graph(target().input));
-    frame = read_frame(target().input);
+    frame = read_frame(target().input, {.salvage = size % 2 == 0});
     if (frame.rows() > kMostRowsRewritten) return;
-    write_frame(frame, target().output);
+    write_frame(frame, target().output, how);
     if (is_table(frame)) {
       check_guess(frame);
       options = settle_table(frame);
@@ -180,7 +210,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (start > target().seconds) std::raise(SIGUSR1);  // asks libFuzzer to stop
   std::ofstream(target().input, std::ios::binary)
       .write(reinterpret_cast<const char*>(data), static_cast<std::streamsize>(size));
-  exercise();
+  exercise(size);
   if (seconds_used() - start > kSecondsPerInput) fail("this input takes too long");
   return 0;
 }
