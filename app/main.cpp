@@ -4,6 +4,7 @@
 #include "reference.hpp"
 #include "signals.hpp"
 #include "text.hpp"
+#include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/platform/output_file.hpp>
 #include <cloudcut/stages/registry.hpp>
 
@@ -26,16 +27,6 @@ struct WarningPrinter final : Observer {
   }
 };
 
-struct FrameKeeper final : Console {
-  using Console::Console;
-
-  void on_finish(const Node& /*node*/, const StageRecord& /*record*/, const Frame& made) override {
-    frame = made;
-  }
-
-  Frame frame;
-};
-
 Dag dag_of(const Request& request) {
   if (!request.shortcut.stages.empty()) return build_dag(request.shortcut, all_stages());
   WarningPrinter printer;
@@ -43,19 +34,10 @@ Dag dag_of(const Request& request) {
                    all_stages());
 }
 
-void run_with(Dag dag, const Request& request, RunObserver& observer) {
-  // The command owns the process, so it may also ask for more threads than there are cores.
-  std::optional<tbb::global_control> limit;
-  if (const int threads = request.options.threads; threads > 0) {
-    limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  }
-  launch(std::move(dag), request.options, observer).result.throw_if_failed();
-}
-
-void run(const Request& request) {
+void run(const Request& request, bool quiet) {
   const Dag dag = dag_of(request);
-  Console console(dag, request.quiet);
-  run_with(dag, request, console);
+  Console console(dag, quiet);
+  launch(dag, request.options, console).result.throw_if_failed();
 }
 
 void validate(const Request& request) {
@@ -66,10 +48,18 @@ void validate(const Request& request) {
 }
 
 void info(const Request& request) {
-  const Dag dag = dag_of(request);
-  FrameKeeper keeper(dag, true);
-  run_with(dag, request, keeper);
-  print_result(request.json ? info_json(keeper.frame) : info_text(keeper.frame));
+  const RunOptions& options = request.options;
+  // Side files are those of a run, which also gives the warnings.
+  const bool runs = !options.summary.empty() || !options.report.empty();
+  if (runs) run(request, true);
+  const Plan plan = plan_launch(dag_of(request), {});
+  WarningPrinter printer;
+  Info facts;
+  with_threads(options.threads, [&] {
+    facts = info_of(plan, Budget(options.memory), runs ? Monitor() : Monitor(printer));
+  });
+  print_result(request.json ? info_json(facts) : info_text(facts));
+  if (const std::string failure = failure_in(facts); !failure.empty()) throw DataError(failure);
 }
 
 void stages(const Request& request) {
@@ -83,9 +73,14 @@ void carry_out(const Request& request) {
   if (request.command == "print") return print_result(request.subject);
   if (request.command == "stages") return stages(request);
   if (request.command == "validate") return validate(request);
-  if (request.command == "info") return info(request);
   if (request.print_config) return print_result(to_yaml(dag_of(request)));
-  run(request);
+  // The command owns the process, so it may also ask for more threads than there are cores.
+  std::optional<tbb::global_control> limit;
+  if (const int threads = request.options.threads; threads > 0) {
+    limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  if (request.command == "info") return info(request);
+  run(request, request.quiet);
 }
 
 int report_error(std::string_view message, int status) {

@@ -2,6 +2,7 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/pipeline/config/paths.hpp>
+#include <cloudcut/pipeline/config/virtual_cloud.hpp>
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -97,6 +98,20 @@ std::vector<std::string> data_files_in(const std::string& folder) {
   return files;
 }
 
+std::vector<std::string> files_named(const std::string& pattern) {
+  if (is_folder(pattern)) return data_files_in(pattern);
+  if (is_present(pattern) || pattern.find_first_of("*?[") == std::string::npos) return {pattern};
+
+  glob_t matches{};
+  glob(pattern.c_str(), GLOB_NOSORT, nullptr, &matches);
+  std::vector<std::string> files(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
+  globfree(&matches);
+  std::erase_if(files, is_folder);
+  if (files.empty()) throw ConfigError({pattern}, "no file matches it");
+  std::ranges::sort(files);
+  return files;
+}
+
 }  // namespace
 
 bool is_folder(const std::string& path) { return type_at(path) == fs::file_type::directory; }
@@ -124,16 +139,14 @@ std::string native_path(const std::string& typed) {
 }
 
 std::vector<std::string> matching_files(const std::string& pattern) {
-  if (is_folder(pattern)) return data_files_in(pattern);
-  if (is_present(pattern) || pattern.find_first_of("*?[") == std::string::npos) return {pattern};
-
-  glob_t matches{};
-  glob(pattern.c_str(), GLOB_NOSORT, nullptr, &matches);
-  std::vector<std::string> files(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
-  globfree(&matches);
-  std::erase_if(files, is_folder);
-  if (files.empty()) throw ConfigError({pattern}, "no file matches it");
-  std::ranges::sort(files);
+  std::vector<std::string> files;
+  for (std::string& file : files_named(pattern)) {
+    if (!lowercase(file).ends_with(".vpc")) {
+      files.push_back(std::move(file));
+      continue;
+    }
+    for (std::string& listed : files_of_virtual_cloud(file)) files.push_back(std::move(listed));
+  }
   return files;
 }
 

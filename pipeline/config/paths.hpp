@@ -17,7 +17,8 @@ std::string native_path(const std::string& typed);
 bool is_folder(const std::string& path);
 
 /// The file of this name if there is one, and else the files that match it as a glob, sorted. A
-/// folder gives its LAS and LAZ files, or if it has none, all of a known format.
+/// folder gives its LAS and LAZ files, or if it has none, all of a known format. A virtual
+/// point cloud stands for the files that it lists.
 std::vector<std::string> matching_files(const std::string& pattern);
 
 void require_readable(const std::string& path);

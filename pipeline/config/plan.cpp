@@ -1,3 +1,4 @@
+#include <cloudcut/core/names.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/config/plan.hpp>
@@ -18,11 +19,21 @@ bool is_output_folder(const Option& option, const std::string& path) {
   return option.kind == Kind::output_path && path.ends_with('/');
 }
 
+/// The stem of a.copc.laz is a.copc, so with .laz or with .copc.laz it is that name again.
+std::string stem_before(std::string stem, std::string_view rest) {
+  constexpr std::string_view kCopc = ".copc";
+  if (lowercase(stem).ends_with(kCopc) && lowercase(rest).starts_with(".copc.laz")) {
+    stem.resize(stem.size() - kCopc.size());
+  }
+  return stem;
+}
+
 /// What the output for `input` is called in a folder: as the input, unless `format` says otherwise.
 std::string name_in_folder(const Node& node, const std::string& input) {
   const Value* format = node.settings.values().find("format");
   if (format != nullptr && !format->is_null()) {
-    return stem_of(input) + format_to_write(input, format->as<std::string>()).extensions[0];
+    const std::string& extension = format_to_write(input, format->as<std::string>()).extensions[0];
+    return stem_before(stem_of(input), extension) + extension;
   }
   if (input.starts_with(kGeneratedPrefix)) return stem_of(input) + ".laz";
   return std::filesystem::path(input).filename();
@@ -34,9 +45,11 @@ bool holds_name(const Node& node, const Option& option) {
   });
 }
 
-std::string with_name(std::string path, const std::string& name) {
-  for (std::size_t at = 0; (at = path.find(kName, at)) != std::string::npos; at += name.size()) {
+std::string with_name(std::string path, const std::string& stem) {
+  for (std::size_t at = 0; (at = path.find(kName, at)) != std::string::npos;) {
+    const std::string name = stem_before(stem, std::string_view(path).substr(at + kName.size()));
     path.replace(at, kName.size(), name);
+    at += name.size();
   }
   return path;
 }

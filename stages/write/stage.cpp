@@ -1,9 +1,12 @@
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/formats.hpp>
-#include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/io/las/las.hpp>
+#include <cloudcut/pipeline/run/memory.hpp>
+#include <cloudcut/stages/write/options.hpp>
+
+#include <cmath>
 
 namespace cloudcut::write_stage {
-namespace {
 
 WriteOptions write_options(const Settings& settings) {
   WriteOptions options;
@@ -14,12 +17,35 @@ WriteOptions write_options(const Settings& settings) {
     options.coordinates = settings.text("coordinates") == "float32" ? Type::float32 : Type::float64;
   }
   options.shift = settings.numbers("shift");
+  if (const std::optional<double> version = settings.optional_number("las_version")) {
+    const double tenths = std::rint(10 * *version);
+    if (tenths / 10 != *version)
+      settings.reject("las_version", "choose from 1.1, 1.2, 1.3, 1.4, 1.5");
+    options.las.minor_version = static_cast<int>(tenths) - 10;
+  }
+  if (settings.has("point_format"))
+    options.las.point_format = static_cast<int>(settings.integer("point_format"));
+  options.las.scale = settings.numbers("las_scale");
   return options;
 }
 
+std::string format_of(const Settings& settings, const std::string& path) {
+  return format_to_write(path, settings.text("format")).name;
+}
+
+namespace {
+
 void check(const Settings& settings) {
   const WriteOptions options = write_options(settings);
-  cloud::check_options(format_to_write(settings.text("path"), options.format).name, options);
+  const std::string format = format_of(settings, settings.text("path"));
+  cloud::check_options(format, options);
+  las::check_options(format, options.las);
+}
+
+/// COPC is sorted between two copies of its records, which are shorter than the rows.
+double working_bytes(const Settings& settings, const Frame& pattern, double /*edges*/) {
+  return format_of(settings, settings.text("path")) == "copc" ? 1.5 * row_bytes_of(pattern) + 16
+                                                              : 0;
 }
 
 Frame run(StageContext& context) {
@@ -72,8 +98,28 @@ Stage declare() {
                .kind = Kind::names,
                .help = "The one to four columns that a PNG shows. One column of labels makes a "
                        "palette image. By default the colours, else `intensity`, else `label`."},
+              {.name = "las_version",
+               .kind = Kind::number,
+               .help = "The version of LAS or LAZ. By default the input's, or the first that holds "
+                       "the data.",
+               .range = between(1.1, 1.5),
+               .is_added = true},
+              {.name = "point_format",
+               .kind = Kind::integer,
+               .help =
+                   "The point format of LAS, LAZ or COPC. Standard fields that it lacks are left "
+                   "out. By default the input's, or the first that holds the data.",
+               .range = between(0, 10),
+               .is_added = true},
+              {.name = "las_scale",
+               .kind = Kind::numbers,
+               .help =
+                   "The step to which LAS, LAZ and COPC round coordinates, such as 0.001: one "
+                   "for all axes, or three. By default the input's, or the coarsest that is exact.",
+               .is_added = true},
           },
       .sees_every_row = true,
+      .working_bytes = working_bytes,
       .check = check,
       .run = run,
       .streaming = &kStreaming,

@@ -2,11 +2,11 @@
 // rows in their order and all that its format's header holds, as an untiled run would.
 
 #include <cloudcut/core/concatenate.hpp>
-#include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/io/las/piecewise.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
+#include <cloudcut/stages/write/options.hpp>
 
 #include <numeric>
 
@@ -14,12 +14,6 @@ namespace cloudcut::write_stage {
 namespace {
 
 using namespace tiles;
-
-std::string format_of(const Settings& settings, const std::string& path) {
-  return format_to_write(path, settings.text("format")).name;
-}
-
-bool is_las(const std::string& format) { return format == "las" || format == "laz"; }
 
 /// Sends what the stages have changed to the ranges that the rows came from.
 void collect(Unit& unit) {
@@ -187,13 +181,18 @@ class Output {
 
 void write(Unit& unit) {
   const std::string& path = unit.scratch.schedules[unit.node].outputs[unit.index];
-  const std::string format = format_of(unit.settings, path);
+  const std::optional<las::Container> container = las::container_of(format_of(unit.settings, path));
   const Output output(unit);
   output.check_gps_times();
-  if (is_las(format) && !output.is_one_range()) {
+  if (container && !output.is_one_range()) {
     const las::Pieces ranges = [&](const auto& take) { output.for_each_range(take); };
+    WriteOptions options = write_options(unit.settings);
+    options.monitor = unit.monitor;
+    // The other half of a unit's memory is for the range at hand.
+    const las::Workspace workspace{unit.scratch.folder,
+                                   static_cast<std::size_t>(unit.scratch.budget.share() / 2)};
     return naming_file(path, [&] {
-      las::write_pieces(ranges, path, format == "laz", output.is_joined(), unit.monitor);
+      las::write_pieces(ranges, output.is_joined(), path, *container, options, workspace);
     });
   }
   Settings settings = unit.settings;
@@ -206,7 +205,7 @@ std::vector<Step> steps(const Settings& /*settings*/) {
 }
 
 bool appends(const Settings& settings) {
-  return is_las(format_of(settings, settings.text("path")));
+  return las::container_of(format_of(settings, settings.text("path"))).has_value();
 }
 
 }  // namespace

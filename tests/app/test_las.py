@@ -46,7 +46,7 @@ def check_header(las):
     header = las.header
     assert header.point_count == len(las.points)
     counts = np.bincount(np.asarray(las.return_number), minlength=16)[1:]
-    shown = 15 if header.version.minor == 4 else 5
+    shown = 15 if header.version.minor >= 4 else 5
     assert header.number_of_points_by_return[:shown].tolist() == counts[:shown].tolist()
     if len(las.points):
         assert header.mins.tolist() == las.xyz.min(axis=0).tolist()

@@ -42,7 +42,7 @@ std::string random_las(int format, std::size_t extra_bytes, std::size_t rows, st
                       .points = rows};
   fields.point_format = format;
   fields.record_size = standard_size(format) + extra_bytes;
-  std::string file(reinterpret_cast<const char*>(&fields), sizeof fields);
+  std::string file(reinterpret_cast<const char*>(&fields), fields.standard_size());
   std::string record(fields.record_size, '\0');
   Random random(seed);
   for (std::size_t row = 0; row < rows; ++row) {
@@ -109,8 +109,7 @@ TEST_F(Las, BytesDependOnNeitherThreadsNorHowRowsArrive) {
   std::string expected;
   with_threads(1, [&] { expected = bytes_of(frame, "one.laz"); });
   with_threads(3, [&] {
-    Plan plan = plan_file(frame, "", {});
-    plan.header.is_compressed = true;
+    const Plan plan = plan_file(frame, "", Container::laz, {});
     OutputFile file(folder.path("parts.laz"));
     Writer writer(file, plan.header);
     const std::size_t cuts[] = {0, 7, 7, 49'999, 100'001, 100'003};
@@ -139,11 +138,25 @@ TEST_F(Las, TheChunkTableOffsetMayComeLast) {
   EXPECT_TRUE(same_columns(read_frame(folder.write("streamed.laz", streamed)), frame));
 }
 
-TEST_F(Las, EveryCutOffFileIsRefused) {
+TEST_F(Las, EveryFileCutOffWithinItsPointsIsRefusedAndSalvagedRight) {
   for (const auto& [format, name] : {std::pair{3, "a.las"}, {3, "a.laz"}, {8, "a.laz"}}) {
-    const std::string bytes = bytes_of(random_frame(format, 5), name);
+    const Frame frame = random_frame(format, 9);
+    const std::string bytes = bytes_of(frame, name);
+    const std::size_t start = at<std::uint32_t>(bytes, offsetof(PublicHeader, points_offset));
+    const std::size_t end =
+        std::string_view(name) == "a.las" ? bytes.size() : at<std::uint64_t>(bytes, start);
     for (std::size_t size = 0; size < bytes.size(); ++size) {
-      ASSERT_TRUE(refused(bytes.substr(0, size), {"bad.laz"})) << name << " cut at " << size;
+      SCOPED_TRACE(std::string(name) + " cut at " + std::to_string(size));
+      const std::string path = folder.write("cut.laz", bytes.substr(0, size));
+      if (size >= end) {
+        ASSERT_TRUE(same_columns(read_frame(path), frame));
+        continue;
+      }
+      ASSERT_TRUE(refused(bytes.substr(0, size), {"bad.laz"}));
+      if (format >= kFirstExtendedFormat || size < start + 8 + fields_of(frame).record_size)
+        continue;
+      const Frame rest = read_frame(path, {.salvage = true});
+      ASSERT_TRUE(same_columns(rest, slice(frame, 0, rest.rows())));
     }
   }
 }
@@ -156,7 +169,7 @@ TEST_F(Las, LyingHeadersAreRefused) {
     return with(bytes_of(frame, name), offsetof(PublicHeader, legacy_points), 0U);
   };
   const std::string las = with_one_count("a.las");
-  EXPECT_TRUE(refused(with(las, kPoints, 1ULL << 62), {"promises", "room for 300"}));
+  EXPECT_TRUE(refused(with(las, kPoints, 1ULL << 62), {"promises", "300 are there", "--salvage"}));
   EXPECT_TRUE(
       refused(with(las, offsetof(PublicHeader, record_size), std::uint16_t{27}), {"too short"}));
   EXPECT_TRUE(refused(with(las, offsetof(PublicHeader, scale), 0.0), {"byte 131", "scale 0"}));
@@ -164,17 +177,23 @@ TEST_F(Las, LyingHeadersAreRefused) {
   EXPECT_TRUE(refused(with(las, 0, 'l'), {"LASF"}));
 
   const std::string laz = with_one_count("a.laz");
+  EXPECT_TRUE(refused(with(laz, kPoints, 2'000'000'000ULL), {"2000000000", "300 are there"}));
+  EXPECT_TRUE(refused(with(laz, kPoints, 310ULL), {"310", "300 are there"}));
+}
+
+TEST_F(Las, LiesThatHideNoPointAreWarnings) {
+  const Frame frame = random_frame(1, 300);
+  const std::string laz = with(bytes_of(frame, "a.laz"), offsetof(PublicHeader, legacy_points), 0U);
   const std::size_t start = at<std::uint32_t>(laz, offsetof(PublicHeader, points_offset));
   const auto table = at<std::uint64_t>(laz, start);
-  EXPECT_TRUE(refused(with(laz, kPoints, 2'000'000'000ULL), {"chunk table", "2000000000"}));
-  EXPECT_TRUE(refused(with(laz, kPoints, 310ULL), {"chunk 1", "bytes end before"}));
-  EXPECT_TRUE(refused(with(laz, kPoints, 290ULL), {"chunk 1", "points end before"}));
-  EXPECT_TRUE(refused(with(laz, start, start), {"never written"}));
-  EXPECT_TRUE(refused(with(laz, table + 4, 0xfffffff0U), {"chunks cannot precede"}));
-  EXPECT_TRUE(refused(with(laz, table + 8, ~0U), {"chunk table"}));
-
-  read_frame(folder.write("short.las", with(las, kPoints, 200ULL)), {.monitor = Monitor(said)});
-  EXPECT_TRUE(mentions(warnings(), {"3000 bytes follow the 200 points"}));
+  for (const std::string& bytes :
+       {with(laz, offsetof(PublicHeader, points), 290ULL), with(laz, start, start),
+        with(laz, table + 4, 0xfffffff0U), with(laz, table + 8, ~0U)}) {
+    said.warnings.clear();
+    EXPECT_TRUE(same_columns(
+        read_frame(folder.write("hurt.laz", bytes), {.monitor = Monitor(said)}), frame));
+    EXPECT_TRUE(mentions(warnings(), {"hurt.laz", "300"}));
+  }
 }
 
 TEST_F(Las, AValueBeyondItsFieldIsAnErrorAndLeavesNoFile) {
