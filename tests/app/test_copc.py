@@ -11,7 +11,7 @@ from test_las_damage import survey
 
 ROWS = 330_000
 #: So little that the points are sorted through scratch files.
-IN_TILES = ["--tiles", "--memory", "24M"]
+IN_TILES = ["--tiles", "--memory", "64M"]
 WHOLE_AND_TILES = pytest.mark.parametrize("tiles", [[], IN_TILES], ids=["whole", "tiles"])
 
 

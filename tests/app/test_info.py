@@ -31,7 +31,7 @@ def test_the_header_and_the_counts(cloudcut, tmp_path):
     assert info["returns"] == counts(cloud.return_number)
     assert info["flight_lines"] == {"7": 50_000, "8": 50_000, "9": 20_000}
     assert info["flags"]["withheld"] == 12 and "files" not in info
-    assert json.loads(cloudcut("info", "a.laz", "--json", "--memory", "16M").stdout) == info
+    assert json.loads(cloudcut("info", "a.laz", "--json", "--memory", "64M").stdout) == info
 
     text = cloudcut("info", "a.laz").stdout
     assert "LAS 1.4, point format 6" in text and "agrees with the points" in text

@@ -36,7 +36,7 @@ class File:
         self.path, self.points = path, cloud.points.array
         self.raw = bytearray(path.read_bytes())
         self.start = struct.unpack_from("<I", self.raw, 96)[0]
-        self.table = struct.unpack_from("<Q", self.raw, self.start)[0]
+        self.table = int.from_bytes(self.raw[self.start : self.start + 8], "little")
 
     def put(self, at, kind, *values):
         struct.pack_into(kind, self.raw, at, *values)

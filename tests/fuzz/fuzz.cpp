@@ -3,6 +3,7 @@
 
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/graph_files.hpp>
 
@@ -179,6 +180,10 @@ void exercise(std::size_t size) {
     frame = read_frame(target().input, {.salvage = size % 2 == 0});
     if (frame.rows() > kMostRowsRewritten) return;
     write_frame(frame, target().output, how);
+    // A vast scale makes positions infinite, and the writer says that it leaves those out.
+    for (const char* axis : {"x", "y", "z"}) {
+      if (target().is_las() && !extent_of(frame.at(axis)).is_finite()) return;
+    }
     if (is_table(frame)) {
       check_guess(frame);
       options = settle_table(frame);
