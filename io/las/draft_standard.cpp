@@ -113,10 +113,26 @@ void keep_exact_values(Draft& draft, const std::string& name, const Column& colu
                   field, copy));
 }
 
+/// The usual case, as for COPC, which then needs no column of float64.
+Column angle_steps_of(const Column& ranks) {
+  const std::int8_t* degrees = ranks.values<std::int8_t>().data();
+  Buffer<std::int16_t> steps(ranks.rows());
+  parallel_blocks(steps.size(), [degrees, to = steps.data()](std::size_t begin, std::size_t end) {
+    for (std::size_t row = begin; row < end; ++row) {
+      to[row] = static_cast<std::int16_t>(nearest_integer(degrees[row] / kDegreesPerAngleStep));
+    }
+  });
+  return Column(std::move(steps));
+}
+
 /// Files of both kinds, joined, have each angle in one of two columns and 0 in the other.
 void merge_scan_angles(Draft& draft) {
   const auto node = draft.standard.extract("scan_angle_rank");
   if (node.empty()) return;
+  if (node.mapped().type() == Type::int8 && !draft.standard.contains("scan_angle")) {
+    draft.standard.emplace("scan_angle", angle_steps_of(node.mapped()));
+    return;
+  }
   const Column zeros(Buffer<double>(draft.rest.rows(), 0.0));
   const Column steps =
       draft.standard.try_emplace("scan_angle", zeros).first->second.as(Type::float64);
@@ -156,7 +172,8 @@ void shed_fields(Draft& draft, std::span<const Dimension> fields) {
     if (node.empty()) continue;
     if (draft.is_copc && !draft.asked.point_format) {
       draft.rest.add(field.name, node.mapped());
-      draft.warn("COPC has no fields for wave packets, so they become extra dimensions");
+      if (field.name == "wavepacket_offset")
+        draft.warn("COPC has no fields for wave packets, so they become extra dimensions");
       continue;
     }
     if (!extent_of(node.mapped()).lies_within(0, 0)) {

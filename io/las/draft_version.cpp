@@ -95,8 +95,7 @@ void place_version(Draft& draft) {
       (header.is_upgraded && fields.point_format >= kFirstExtendedFormat))
     fields.encoding |= PublicHeader::kWktCrs;
 
-  // LASzip writes the items of version 4 in LAS 1.5. Most readers of 1.4, and of COPC, lack them.
-  if (becomes_newest || (version == 5 && !header.is_compressed)) header.item_version = 4;
+  // Most readers of LAS 1.4 and of COPC lack the items of version 4.
   if (draft.asked.minor_version && version < 5) header.item_version = 3;
 }
 

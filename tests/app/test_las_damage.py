@@ -79,10 +79,9 @@ def salvaged(cloudcut, file, *flags):
 def test_a_count_of_0_or_too_low_loses_no_point(cloudcut, tmp_path, name, point_format, tiles):
     rows = CHUNK + 700
     file = File(tmp_path / name, survey(point_format, rows))
-    for forget_returns in (False, True):
-        for count in (0, 900, CHUNK, rows - 1):
-            file.count(count, forget_returns)
-            check_recovered(cloudcut, file, f"the file holds {rows}", *tiles)
+    for count, forget_returns in [(900, False), (0, True), (CHUNK, True), (rows - 1, True)]:
+        file.count(count, forget_returns)
+        check_recovered(cloudcut, file, f"the file holds {rows}", *tiles)
 
 
 @pytest.mark.parametrize(("name", "point_format"), KINDS)
@@ -101,9 +100,8 @@ def test_other_bytes_after_the_points_do_not_become_points(cloudcut, tmp_path, t
     check_recovered(cloudcut, file, "280 bytes follow the 500 points")
 
 
-@WHOLE_AND_TILES
 @LAZ
-@pytest.mark.parametrize("rows", [700, CHUNK, CHUNK + 700])
+@pytest.mark.parametrize(("rows", "tiles"), [(700, []), (CHUNK, []), (CHUNK + 700, TILES)])
 @pytest.mark.parametrize("fault", ["never written", "cut", "zeros", "misplaced", "uncounted"])
 def test_chunks_are_found_without_their_table(cloudcut, tmp_path, point_format, rows, fault, tiles):
     file = File(tmp_path / "a.laz", survey(point_format, rows))

@@ -42,13 +42,25 @@ def test_las_1_5_in_both_directions(cloudcut, tmp_path, point_format):
     cloud.write(tmp_path / "old.las")
     cloudcut("convert", "old.las", "new.laz", "--las-version", 1.5)
     cloudcut("convert", "new.laz", "new.las")
-    assert item_version(tmp_path / "new.laz") == 4
     times = cloud.gps_time[cloud.gps_time != 0]
-    for written in (read(tmp_path / "new.laz"), read(tmp_path / "new.las")):
+    for written in (read(tmp_path / "new.laz"), laspy.read(tmp_path / "new.las")):
         assert written.points.array.tobytes() == cloud.points.array.tobytes()
         header = written.header
         assert str(header.version) == "1.5" and header.global_encoding.wkt
         assert (header.min_gps_time, header.max_gps_time) == (times.min(), times.max())
+
+
+@pytest.mark.parametrize("point_format", range(6, 11))
+def test_version_4_items_are_the_streams_of_laszip(cloudcut, tmp_path, point_format):
+    extra = [laspy.ExtraBytesParams("count", "i2")]
+    cloud = laspy.convert(random_cloud(point_format, 3000, extra), file_version="1.5")
+    cloud.write(tmp_path / "theirs.laz", laz_backend=LASZIP)
+    cloudcut("convert", "theirs.laz", "ours.laz")
+    cloudcut("convert", "theirs.laz", "old.laz", "--las-version", 1.4)
+    names = ["theirs.laz", "ours.laz", "old.laz"]
+    assert [item_version(tmp_path / name) for name in names] == [4, 4, 3]
+    assert Parts(tmp_path / "ours.laz").body[8:] == Parts(tmp_path / "theirs.laz").body[8:]
+    assert read(tmp_path / "old.laz").points.array.tobytes() == cloud.points.array.tobytes()
 
 
 def offset_time(path, offset):
