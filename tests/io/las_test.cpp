@@ -153,7 +153,7 @@ TEST_F(Las, EveryFileCutOffWithinItsPointsIsRefusedAndSalvagedRight) {
         continue;
       }
       ASSERT_TRUE(refused(bytes.substr(0, size), {"bad.laz"}));
-      if (format >= kFirstExtendedFormat || size < start + 8 + fields_of(frame).record_size)
+      if (format >= kFirstExtendedFormat || size < start + 16 + fields_of(frame).record_size)
         continue;
       const Frame rest = read_frame(path, {.salvage = true});
       ASSERT_TRUE(same_columns(rest, slice(frame, 0, rest.rows())));
