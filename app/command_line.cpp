@@ -162,6 +162,7 @@ Request parse_command_line(std::vector<std::string> words) {
 
   std::map<std::string, std::vector<Flag>> flags;
   std::optional<std::vector<Argument>> tiles;
+  bool has_prelude = false;
   for (const Shortcut& shortcut : shortcuts()) {
     CLI::App& command = *app.add_subcommand(shortcut.name, shortcut.help);
     add_run_flags(command, request);
@@ -171,6 +172,9 @@ Request parse_command_line(std::vector<std::string> words) {
       command.add_flag("--print-config", request.print_config,
                        "Prints the pipeline file that does the same, and runs nothing.");
       add_tile_flags(command, tiles);
+    }
+    if (const std::optional<Prelude>& prelude = shortcut.prelude) {
+      command.add_flag("--" + prelude->stage, has_prelude, prelude->help);
     }
     for (Flag& flag : flags[shortcut.name] = flags_of(shortcut)) add_stage_flag(command, flag);
   }
@@ -205,9 +209,9 @@ Request parse_command_line(std::vector<std::string> words) {
   request.command = app.get_subcommands().front()->get_name();
   for (const Shortcut& shortcut : shortcuts()) {
     if (shortcut.name == request.command)
-      request.shortcut = config_of(shortcut, flags[shortcut.name]);
+      request.shortcut = config_of(shortcut, flags[shortcut.name], has_prelude);
   }
-  request.shortcut.tiles = std::move(tiles);
+  if (tiles) request.shortcut.tiles = std::move(tiles);
   return request;
 }
 

@@ -9,11 +9,12 @@
 namespace cloudcut::app {
 namespace {
 
+std::string& path_of(StageConfig& stage) {
+  return std::ranges::find(stage.arguments, "path", &Argument::name)->items[0];
+}
+
 /// OUT is a folder if there is one of that name, or if IN is one and OUT has no extension.
 void mark_output_folder(Config& config) {
-  const auto path_of = [](StageConfig& stage) -> std::string& {
-    return std::ranges::find(stage.arguments, "path", &Argument::name)->items[0];
-  };
   if (config.stages.back().type != "write") return;
   std::string& output = path_of(config.stages.back());
   if (output.empty() || output.ends_with('/') || output.find("{name}") != std::string::npos) return;
@@ -22,13 +23,73 @@ void mark_output_folder(Config& config) {
     output += '/';
 }
 
+bool names_several_files(const std::string& path) {
+  try {
+    return matching_files(native_path(path)).size() > 1;
+  } catch (const ConfigError&) {
+    return false;  // the plan will say what is wrong with it
+  }
+}
+
+/// The options that a prelude takes over from the shortcut's own stage.
+bool is_handed_over(const std::string& option) { return option == "column" || option == "output"; }
+
+StageConfig stage_of(const std::string& type, const Shortcut& shortcut,
+                     std::span<const Flag> flags) {
+  StageConfig stage{type, type};
+  for (const Flag& flag : flags) {
+    if (flag.stage->type != type || !flag.value) continue;
+    const Location location{flag.name.starts_with("--") ? flag.name : ""};
+    stage.arguments.push_back({flag.option.name, {*flag.value}, false, location});
+  }
+  for (const Preset& preset : shortcut.presets) {
+    if (preset.stage != type || !preset.hidden) continue;
+    const auto followed = std::ranges::find(flags, preset.value, &Flag::name);
+    const std::optional value = followed != flags.end() ? followed->value : preset.value;
+    if (value) stage.arguments.push_back({preset.option, {*value}});
+  }
+  return stage;
+}
+
+void add_prelude(Config& config, const Shortcut& shortcut, StageConfig prelude) {
+  const auto arguments_of = [&](const std::string& type) -> std::vector<Argument>& {
+    return std::ranges::find(config.stages, type, &StageConfig::type)->arguments;
+  };
+  std::vector<Argument>& own = arguments_of(shortcut.name);
+  for (const Argument& argument : own) {
+    if (is_handed_over(argument.name)) prelude.arguments.push_back(argument);
+  }
+  if (std::ranges::count(own, "output", &Argument::name) > 0) {
+    std::erase_if(own, [](const Argument& argument) { return argument.name == "column"; });
+    std::ranges::find(own, "output", &Argument::name)->name = "column";
+  }
+  for (const Preset& preset : shortcut.prelude->presets) {
+    std::vector<Argument>& given = arguments_of(preset.stage);
+    if (std::ranges::count(given, preset.option, &Argument::name) > 0) continue;
+    given.push_back({preset.option, {preset.value}});
+  }
+  config.stages.insert(config.stages.begin() + 1, std::move(prelude));
+}
+
 }  // namespace
 
 std::span<const Shortcut> shortcuts() {
   static const Shortcut table[] = {
       {"denoise",
        "Denoise a column by total variation on the graph of nearest neighbours",
-       {"read", "knn", "denoise", "write"}},
+       {"read", "knn", "denoise", "write"},
+       {},
+       false,
+       Prelude{"destripe",
+               "First makes the flight lines agree, in all points. Several inputs are then one "
+               "survey.",
+               {{"denoise", "check_lines", "false"}},
+               true}},
+      {"destripe",
+       "Make overlapping flight lines or scans agree in intensity",
+       {"read", "destripe", "write"},
+       {},
+       true},
       {"smooth",
        "Smooth a classification, from its labels or its class scores",
        {"read", "knn", "smooth", "write"}},
@@ -55,6 +116,8 @@ std::vector<Flag> flags_of(const Shortcut& shortcut) {
   std::vector<std::string> types = shortcut.stages;
   std::stable_partition(types.begin(), types.end(),
                         [&](const auto& type) { return type == shortcut.name; });
+  const std::string prelude = shortcut.prelude ? shortcut.prelude->stage : "";
+  if (!prelude.empty()) types.push_back(prelude);
 
   std::vector<Flag> flags;
   for (const std::string& type : types) {
@@ -64,7 +127,8 @@ std::vector<Flag> flags_of(const Shortcut& shortcut) {
         return other.stage == type && other.option == option.name;
       });
       const bool is_preset = preset != shortcut.presets.end();
-      if (is_preset && preset->hidden) continue;
+      if ((is_preset && preset->hidden) || (type == prelude && is_handed_over(option.name)))
+        continue;
       std::string name = "--" + option.name;
       std::ranges::replace(name, '_', '-');
       if (option.name == "path") {
@@ -79,24 +143,22 @@ std::vector<Flag> flags_of(const Shortcut& shortcut) {
   return flags;
 }
 
-Config config_of(const Shortcut& shortcut, std::span<const Flag> flags) {
+Config config_of(const Shortcut& shortcut, std::span<const Flag> flags, bool has_prelude) {
   Config config;
   for (const std::string& type : shortcut.stages) {
-    StageConfig stage{type, type};
-    for (const Flag& flag : flags) {
-      if (flag.stage->type != type || !flag.value) continue;
-      const Location location{flag.name.starts_with("--") ? flag.name : ""};
-      stage.arguments.push_back({flag.option.name, {*flag.value}, false, location});
+    config.stages.push_back(stage_of(type, shortcut, flags));
+  }
+  if (shortcut.prelude) {
+    StageConfig prelude = stage_of(shortcut.prelude->stage, shortcut, flags);
+    if (has_prelude) {
+      add_prelude(config, shortcut, std::move(prelude));
+    } else if (!prelude.arguments.empty()) {
+      throw ConfigError(prelude.arguments[0].location, "it needs --" + prelude.type);
     }
-    for (const Preset& preset : shortcut.presets) {
-      if (preset.stage != type || !preset.hidden) continue;
-      const auto followed = std::ranges::find(flags, preset.value, &Flag::name);
-      const std::optional value = followed != flags.end() ? followed->value : preset.value;
-      if (value) stage.arguments.push_back({preset.option, {*value}});
-    }
-    config.stages.push_back(std::move(stage));
   }
   mark_output_folder(config);
+  const bool joins = shortcut.joins_inputs || (has_prelude && shortcut.prelude->joins_inputs);
+  if (joins && names_several_files(path_of(config.stages.front()))) config.tiles.emplace();
   return config;
 }
 

@@ -22,12 +22,26 @@ struct Preset {
   bool hidden = false;
 };
 
+/// A stage that a flag of its name adds after `read`. It works on the `column` of the shortcut's
+/// own stage and writes its `output`, from where that stage goes on.
+struct Prelude {
+  std::string stage;
+  std::string help;
+  /// What else it changes, unless the user says otherwise.
+  std::vector<Preset> presets{};
+  /// With it, several inputs are one survey.
+  bool joins_inputs = false;
+};
+
 struct Shortcut {
   std::string name;
   std::string help;
   /// The types of its stages, each reading the one before.
   std::vector<std::string> stages;
   std::vector<Preset> presets{};
+  /// Whether a folder or a glob is one survey, which goes in tiles, and not a batch.
+  bool joins_inputs = false;
+  std::optional<Prelude> prelude{};
 };
 
 std::span<const Shortcut> shortcuts();
@@ -46,6 +60,7 @@ struct Flag {
 /// the earlier one. The other gets a prefix: --output-format, --knn-columns.
 std::vector<Flag> flags_of(const Shortcut& shortcut);
 
-Config config_of(const Shortcut& shortcut, std::span<const Flag> flags);
+/// Its `tiles` are set, with no entries, if the inputs must be joined.
+Config config_of(const Shortcut& shortcut, std::span<const Flag> flags, bool has_prelude);
 
 }  // namespace cloudcut::app

@@ -56,6 +56,10 @@ std::span<const Dataset> datasets() {
       {"rmf_wide", "A flow network of a few large grids.", 1024, generate_rmf_wide, true},
       {"random_level", "A flow network of randomly linked levels, whose `truth` is unknown.", 4096,
        generate_random_level, true},
+      {"airborne",
+       "A town from the air in six flight lines, whose `intensity` is its `truth` times a known "
+       "`gain`; `noise` (0.08) is a share of each value.",
+       400'000, generate_airborne},
   };
   return table;
 }

@@ -24,6 +24,14 @@ Frame generate_classified_street(const DatasetOptions& options);
 /// point by point and in blobs) and `truth` (uint8: 1 on buildings).
 Frame generate_street_buildings(const DatasetOptions& options);
 
+/// A town scanned from the air, in five parallel lines and one across them. More rows make it
+/// larger, not denser. Each line has a gain, all fall off with the squared cosine of the scan
+/// angle, and the third drifts by 30% from end to end.
+///
+/// Columns: those of LAS, with gain (float32: all that the line did to the point) and truth
+/// (float32). The intensity is their product, with relative Gaussian noise.
+Frame generate_airborne(const DatasetOptions& options);
+
 // Classes along half circles. The columns are `features`, `truth`, and `label`, which is the truth
 // on a few rows and otherwise -1. Gaussian noise is added to every feature.
 

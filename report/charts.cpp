@@ -62,18 +62,21 @@ std::string histograms(const Comparison& comparison) {
     return chart_html(values);
   }
   const Bins bins(comparison.before()->values, kValueBins);
-  values.caption = "Noise smears the peaks, so they should be narrower afterwards.";
+  const bool removes_noise = comparison.section().change.empty();
+  if (removes_noise)
+    values.caption = "Noise smears the peaks, so they should be narrower afterwards.";
   values.series = {bins.outline("before", comparison.before()->values, true),
                    bins.outline("after", after.values, false)};
 
   std::vector<double> steps = after.values;
   for (std::size_t i = 0; i < steps.size(); ++i) steps[i] -= comparison.before()->values[i];
   return chart_html(values) +
-         chart_html({"How far values moved",
-                     "Removing noise moves values both ways, most of them a little.",
-                     {"after − before"},
-                     {"% of values"},
-                     {Bins(steps, kStepBins).outline("", steps, false)}});
+         chart_html(
+             {"How far values moved",
+              removes_noise ? "Removing noise moves values both ways, most of them a little." : "",
+              {"after − before"},
+              {"% of values"},
+              {Bins(steps, kStepBins).outline("", steps, false)}});
 }
 
 struct Bar {

@@ -26,18 +26,28 @@ std::optional<Comparison> Comparison::of(const Dag& dag, const Node& node, const
                                          const Frame& after, std::size_t capacity) {
   std::optional<Layer> result;
   std::optional<Layer> start;
+  Section section{};
   if (node.stage->section == nullptr) {
     result = default_layer(after);
   } else {
-    Section section = node.stage->section(node.settings, before, after);
-    result = std::move(section.after);
-    start = std::move(section.before);
+    section = node.stage->section(node.settings, before, after);
+    result = section.after;
+    start = section.before;
   }
   if (!result || !is_in(after, *result)) return {};
   if (start && (before.rows() != after.rows() || !is_in(before, *start))) start.reset();
 
   std::vector<Layer> layers = {*result};
   if (start) layers.insert(layers.begin(), *start);
+  if (section.parts && !(start && is_in(before, {"", Meaning::values, section.parts->columns}))) {
+    section.parts.reset();
+  }
+  std::vector<Column> patterns;
+  for (const std::string& name :
+       section.parts ? section.parts->columns : std::vector<std::string>()) {
+    layers.push_back({name, Meaning::values, {name}});
+    patterns.push_back(before.at(name).take({}));
+  }
   std::optional<Layer> photo;
   if (result->meaning == Meaning::labels && after.metadata().shape.size() == 2 &&
       after.find("z") == nullptr) {
@@ -45,14 +55,31 @@ std::optional<Comparison> Comparison::of(const Dag& dag, const Node& node, const
   }
   const bool has_backdrop = photo && photo->meaning != Meaning::labels;
   if (has_backdrop) layers.push_back(*photo);
-  return Comparison(Sample(after, layers, graph_columns(dag, node), capacity), start.has_value(),
-                    has_backdrop);
+  Comparison comparison(std::move(section),
+                        Sample(after, layers, graph_columns(dag, node), capacity),
+                        start.has_value(), has_backdrop);
+  comparison.part_patterns_ = std::move(patterns);
+  return comparison;
+}
+
+Frame Comparison::part_columns() const {
+  Frame frame(sample_.size());
+  for (std::size_t i = 0; i < part_patterns_.size(); ++i) {
+    const auto& [layer, values] = sample_.fields()[first_part_field() + i];
+    const std::span words = part_patterns_[i].dictionary();
+    frame.set(layer.name,
+              part_patterns_[i].type() == Type::text
+                  ? Column::text({values.begin(), values.end()}, {words.begin(), words.end()})
+                  : Column(Buffer<double>(values.begin(), values.end())));
+  }
+  return frame;
 }
 
 void Comparison::add(const Frame& before, const Frame& after) {
   std::vector<LayerReader> readers;
   for (const Field& field : sample_.fields()) {
-    readers.emplace_back(field.layer, &field == this->before() ? before : after, names_);
+    const bool is_result = &field == &this->after() || &field == backdrop();
+    readers.emplace_back(field.layer, is_result ? after : before, names_);
   }
   sample_.add(after, readers);
   if (is_comparable()) count(readers[0], readers[1], after.rows());

@@ -39,13 +39,25 @@ class Comparison {
   }
   const Tally& tally() const { return tally_; }
   const LabelNames& names() const { return names_; }
+  /// As the stage gave it.
+  const Section& section() const { return section_; }
+  /// The sample of the columns that tell the section's parts apart.
+  Frame part_columns() const;
 
  private:
-  Comparison(Sample sample, bool has_before, bool has_backdrop)
-      : sample_(std::move(sample)), has_before_(has_before), has_backdrop_(has_backdrop) {}
+  Comparison(Section section, Sample sample, bool has_before, bool has_backdrop)
+      : section_(std::move(section)),
+        sample_(std::move(sample)),
+        has_before_(has_before),
+        has_backdrop_(has_backdrop) {}
+  std::size_t first_part_field() const { return has_before_ ? 2 : 1; }
   void count(const LayerReader& before, const LayerReader& after, std::size_t rows);
 
+  Section section_;
+  /// Its fields are before, after, the columns of the parts, and the backdrop.
   Sample sample_;
+  /// The columns of the parts with no rows, for their texts.
+  std::vector<Column> part_patterns_;
   bool has_before_;
   bool has_backdrop_;
   LabelNames names_;

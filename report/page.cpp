@@ -145,6 +145,11 @@ std::string verdict(bool has_converged, const Value* gap) {
 std::string facts(const StageLog& stage) {
   std::string html = stage.comparison ? change_facts(*stage.comparison) : "";
   const Values& keys = stage.keys;
+  for (const Fact& own :
+       stage.comparison ? stage.comparison->section().facts : std::vector<Fact>()) {
+    const Value* value = keys.find(own.key);
+    if (value != nullptr && !value->is_null()) html += fact(shown(*value), escaped(own.words));
+  }
   if (const Value* strength = keys.find("strength");
       strength != nullptr && strength->is<double>()) {
     html += fact(rounded(strength->as<double>()),
@@ -185,7 +190,8 @@ std::string page_html(const RunLog& run_log) {
   std::size_t bytes = top.size() + bottom.size();
   for (std::size_t i = 0; i < run_log.stages.size(); ++i) {
     const StageLog& stage = run_log.stages[i];
-    const std::string charts = charts_html(stage);
+    const std::string charts =
+        (stage.comparison ? parts_html(*stage.comparison) : "") + charts_html(stage);
     if (!stage.comparison && charts.empty()) continue;
     std::string heading = title(run_log.dag.nodes[i], stage.comparison);
     if (!stage.file.empty()) heading += " <small>for " + escaped(stage.file) + "</small>";

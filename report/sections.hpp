@@ -19,6 +19,13 @@ std::string viewer_html(const Comparison& comparison, std::size_t bytes);
 /// Histograms, moves between classes, the strengths tried and the convergence.
 std::string charts_html(const StageLog& stage);
 
+/// Where the section's parts lie, and how each was changed. Empty unless there are several.
+std::string parts_html(const Comparison& comparison);
+
+/// A colour beside its name, which is HTML already.
+std::string swatch(const Colour& colour, std::string_view name);
+/// The colours of a scale of values, between the numbers at its ends.
+std::string ramp_html(const Scale& scale);
 /// The scale that a comparison's result is drawn in.
 Scale result_scale(const Comparison& comparison);
 /// A label's colour and name. -1 is unknown.

@@ -29,27 +29,13 @@ struct Picture {
 
 std::string css(const Colour& c) { return fmt::format("#{:02x}{:02x}{:02x}", c[0], c[1], c[2]); }
 
-std::string swatch(const Colour& colour, std::string_view name) {
-  return fmt::format(R"(<span class="swatch"><i style="background:{}"></i>{}</span>)", css(colour),
-                     name);
-}
-
 /// `missing` is what to call the rows that have no value, or empty if they need no entry.
 std::string legend(std::string_view title, const Picture& picture, const LabelNames& names,
                    std::string_view missing) {
   const Scale& scale = picture.scale;
   std::string html = fmt::format("<b>{}</b>", title);
   if (scale.meaning == Meaning::colours) html += "<span>red, green and blue as they are</span>";
-  if (scale.meaning == Meaning::values) {
-    std::string stops;
-    for (int i = 0; i <= 20; ++i) stops += "," + css(scale.along(i / 20.0));
-    const double size = std::max(scale.ends.high, -scale.ends.low);
-    const int digits =
-        3 + static_cast<int>(std::log10(size / (scale.ends.high - scale.ends.low) + 1));
-    html += fmt::format(
-        R"css(<span class="ramp">{}<i style="background:linear-gradient(90deg{})"></i>{}</span>)css",
-        rounded(scale.ends.low, digits), stops, rounded(scale.ends.high, digits));
-  }
+  if (scale.meaning == Meaning::values) html += ramp_html(scale);
   if (scale.meaning == Meaning::labels) {
     for (const double label : scale.classes) html += label_html(label, scale, names);
     if (scale.classes.empty()) html += "<span>each has a colour, and colours repeat</span>";
@@ -92,12 +78,13 @@ std::string caption(const Sample& sample, const Scene& scene, View view, const C
                             grouped(sample.size()), grouped(sample.total()));
 }
 
-/// Buttons that set the attribute data-`key` of the viewer. The first is pressed.
-std::string buttons(std::string_view key, std::span<const Choice> choices) {
+/// Buttons that set the attribute data-`key` of the viewer.
+std::string buttons(std::string_view key, std::span<const Choice> choices,
+                    std::string_view pressed) {
   std::string html;
   for (const auto& [value, label] : choices) {
     html += fmt::format(R"(<button name="{}" value="{}" aria-pressed="{}">{}</button>)", key, value,
-                        html.empty(), label);
+                        value == pressed, label);
   }
   return R"(<span class="choice">)" + html + "</span>";
 }
@@ -118,15 +105,16 @@ class Viewer {
   }
 
   std::string html(std::size_t width) const {
-    std::string controls = difference_.field != nullptr ? buttons("mode", kModes) : "";
+    std::string controls = difference_.field != nullptr ? buttons("mode", kModes, "wipe") : "";
+    const char* first = scene_.has_heights() && !comparison_.section().is_map ? "oblique" : "top";
     std::string views = view_html(View::top, width);
     if (scene_.has_heights()) {
-      controls += buttons("view", kViews);
+      controls += buttons("view", kViews, first);
       views += view_html(View::oblique, width) + view_html(View::close, width);
     }
     return fmt::format(
         R"(<div class="viewer" data-mode="wipe" data-view="{}"><div class="controls">{}</div>{}{}</div>)",
-        scene_.has_heights() ? "oblique" : "top", controls, views, legends());
+        first, controls, views, legends());
   }
 
  private:
@@ -149,8 +137,10 @@ class Viewer {
       hint = R"(<span class="in-wipe">Drag the divider to compare. </span>)";
     }
     if (difference_.field != nullptr) {
+      const std::string& change = comparison_.section().change;
       hint += fmt::format(R"(<span class="in-difference">{} </span>)",
-                          after_.scale.meaning == Meaning::labels
+                          !change.empty() ? escaped(change)
+                          : after_.scale.meaning == Meaning::labels
                               ? "Only the rows that changed have a colour."
                               : "What was removed should look like noise. If objects show in it, "
                                 "detail went too: lower the strength.");
@@ -195,6 +185,22 @@ class Viewer {
 };
 
 }  // namespace
+
+std::string swatch(const Colour& colour, std::string_view name) {
+  return fmt::format(R"(<span class="swatch"><i style="background:{}"></i>{}</span>)", css(colour),
+                     name);
+}
+
+std::string ramp_html(const Scale& scale) {
+  std::string stops;
+  for (int i = 0; i <= 20; ++i) stops += "," + css(scale.along(i / 20.0));
+  const double size = std::max(scale.ends.high, -scale.ends.low);
+  const int digits =
+      3 + static_cast<int>(std::log10(size / (scale.ends.high - scale.ends.low) + 1));
+  return fmt::format(
+      R"css(<span class="ramp">{}<i style="background:linear-gradient(90deg{})"></i>{}</span>)css",
+      rounded(scale.ends.low, digits), stops, rounded(scale.ends.high, digits));
+}
 
 Scale result_scale(const Comparison& comparison) {
   std::vector<const Field*> fields = {&comparison.after()};

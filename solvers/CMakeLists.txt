@@ -2,10 +2,12 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 
 cloudcut_module(solvers USES core graph LINKS Eigen3::Eigen TBB::tbb)
 
-# Three units, which can compile side by side: the problems, all that includes Eigen, and the rest.
+# Units that can compile side by side: the problems in two, all that includes Eigen, and the rest.
 cloudcut_unit(cloudcut_solvers methods "" *.cpp)
 cloudcut_unit(cloudcut_solvers problems "" problems/*.cpp)
-cloudcut_unit(cloudcut_solvers eigen "" geometry/shape.cpp learning/symmetric_eigen.cpp)
+cloudcut_unit(cloudcut_solvers destripe -O2 problems/destripe/*.cpp)
+cloudcut_unit(cloudcut_solvers eigen "" geometry/shape.cpp learning/symmetric_eigen.cpp
+              problems/destripe/least_squares.cpp)
 
 include(cuda)
 cloudcut_add_cuda(cloudcut_solvers problems/cluster/thrust_engine.cu)

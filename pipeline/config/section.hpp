@@ -2,6 +2,9 @@
 
 #pragma once
 
+#include <cloudcut/core/frame.hpp>
+
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -33,11 +36,35 @@ struct Layer {
   std::size_t width() const { return meaning == Meaning::colours ? 3 : 1; }
 };
 
+/// A key of the stage's summary, and the words that follow its value.
+struct Fact {
+  std::string key;
+  std::string words;
+};
+
+/// Parts of a cloud that a stage changes each in its own way. The report shows where they lie, and
+/// what became of the values of each.
+struct Parts {
+  /// What one is called, such as "line".
+  std::string noun;
+  /// Those of the stage's input that tell them apart, each with one value a row.
+  std::vector<std::string> columns;
+  /// Given these columns for a sample of the rows of all tiles, returns each row's part as text.
+  std::function<Column(const Frame& sample)> label;
+};
+
 /// A result, and what it started from if that is a column. The report sets them side by side. It
 /// leaves out a layer whose columns are not all there.
 struct Section {
   Layer after;
   std::optional<Layer> before{};
+  /// A sentence on how the difference should look, for a stage that does not remove noise.
+  std::string change{};
+  /// Whether a cloud is first shown from above.
+  bool is_map = false;
+  /// Shown above the pictures.
+  std::vector<Fact> facts{};
+  std::optional<Parts> parts{};
 };
 
 }  // namespace cloudcut

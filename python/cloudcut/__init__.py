@@ -14,6 +14,7 @@ from ._run import run
 from ._stages import (
     cluster,
     denoise,
+    destripe,
     features,
     grid,
     inverse,
@@ -37,6 +38,7 @@ __all__ = [
     "Result",
     "cluster",
     "denoise",
+    "destripe",
     "features",
     "grid",
     "inverse",

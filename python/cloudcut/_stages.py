@@ -62,10 +62,7 @@ def features(points: ArrayLike | Columns, **options: Any) -> dict[str, NDArray[A
     frame = frame_of(points, options, "position")
     # A column of a feature's name would lend the result its type, so only those stay that say
     # where a point is and whether it takes part.
-    position = as_typed(options.get("position")) or "x,y,z"
-    names = (
-        [name.strip() for name in position.split(",")] if isinstance(position, str) else position
-    )
+    names = names_in(options.get("position"), "x,y,z")
     for name in names:
         frame._native.at(name)
     kept = {name.lower() for name in (*names, "withheld", "gps_time", "return_number", "intensity")}
@@ -75,7 +72,19 @@ def features(points: ArrayLike | Columns, **options: Any) -> dict[str, NDArray[A
     return {name: from_column(made._column(name)) for name in made if name not in frame}
 
 
-@stage(hide=["column", *IN_FRAMES])
+@stage(hide=["output"])
+def destripe(points: Columns, **options: Any) -> Result:
+    """`points` is named columns such as a Frame, with x, y and whatever tells the lines apart. The
+    result's `values` is the corrected `column` in its own type, or several side by side."""
+    if not has_names(points):
+        raise ConfigError("destripe takes named columns, such as a Frame, and not a plain array")
+    made, summary = apply("destripe", Frame(points), options)
+    names = names_in(options.get("column"), "intensity")
+    columns = [np.array(made[name]) for name in names]
+    return Result(values=columns[0] if len(names) == 1 else np.column_stack(columns), **summary)
+
+
+@stage(hide=["column", "check_lines", *IN_FRAMES])
 def denoise(values: ArrayLike, graph: Graph, **options: Any) -> Result:
     """`values` is y, a number or a vector for each row. The result's `values` is x, as float64."""
     return solve("denoise", graph, options, data={"values": values})
@@ -136,6 +145,11 @@ def mincut(
         raise ConfigError('mincut takes `colours` together with evidence="scribbles"')
     beside = None if colours is None else {"intensity": colours}
     return solve("mincut", graph, options, data={"costs": costs}, beside=beside)
+
+
+def names_in(option: Any, default: str) -> list[str]:
+    typed = as_typed(option) or default
+    return [name.strip() for name in typed.split(",")] if isinstance(typed, str) else list(typed)
 
 
 def frame_of(points: Any, options: dict[str, Any], option: str) -> Frame:

@@ -121,6 +121,12 @@ std::vector<Option> declared_options() {
        .help = "Stops the solver early. By default cut pursuit has no limit, and the "
                "others one of 100000.",
        .range = at_least(1)},
+      {.name = "check_lines",
+       .kind = Kind::flag,
+       .help = "Says so if flight lines disagree enough for destripe to help. The result is the "
+               "same.",
+       .fallback = "true",
+       .is_added = true},
   };
 }
 

@@ -1,5 +1,6 @@
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/denoise/problem.hpp>
+#include <cloudcut/stages/denoise/stripes.hpp>
 
 namespace cloudcut::denoise_stage {
 namespace {
@@ -8,6 +9,7 @@ Frame run(StageContext& context) {
   const Options options(context.settings);
   const Where where(context);
   Problem problem = prepare(context.input(), options);
+  if (context.settings.flag("check_lines")) note_stripes(context.input(), options, context.monitor);
   problem.strength =
       options.strength ? *options.strength : automatic_strength(context, options, problem);
   const Solutions solutions = solve(context, options, problem);

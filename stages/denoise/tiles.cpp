@@ -1,10 +1,12 @@
 // Every tile solves its part of the survey's problem, in the survey's units and at its strength.
 
+#include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/components.hpp>
 #include <cloudcut/stages/common/regions.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 #include <cloudcut/stages/denoise/proof.hpp>
+#include <cloudcut/stages/denoise/stripes.hpp>
 
 #include <fmt/core.h>
 
@@ -27,10 +29,31 @@ void measure(Unit& unit) {
   if (!tile.slots.empty()) note_moments(unit, tile.frame, names, input.outside(tile));
 }
 
+/// A few cells from all over the survey, with their edges.
+void check_lines(const Unit& unit, View& input, const Options& options) {
+  constexpr std::size_t kCheckedRows = 16384;
+  const std::size_t cell_rows = input.layout().cell_rows;
+  std::size_t rows = 0;
+  for (const TileInfo& tile : input.tiles()) rows += tile.rows;
+  const std::size_t stride = std::max<std::size_t>(rows / kCheckedRows, 16);
+  Patch patch;
+  std::size_t next = stride / 2;
+  for (Index tile = 0; tile < input.tiles().size(); ++tile) {
+    const std::size_t cells = block_count(input.tiles()[tile].slots, cell_rows);
+    for (; next < cells; next += stride) patch.push_back({tile, static_cast<Index>(next)});
+    next -= cells;
+  }
+  Region region = input.load(std::move(patch));
+  if (region.slots.empty()) return;
+  input.link(region);
+  note_stripes(region.frame, options, unit.monitor);
+}
+
 void choose(Unit& unit) {
   add_up_moments(unit, "measuring");
   const Options options(unit.settings);
   View input = unit.input();
+  if (unit.settings.flag("check_lines")) check_lines(unit, input, options);
   const Frame sample = options.strength ? Frame() : sample_of(unit, input);
   unit.notes.set("strength", options.strength.value_or(0));
   if (sample.rows() == 0) return;
