@@ -46,7 +46,6 @@ class Overhead {
       const double j = std::floor((ends[1].high - place(row, 1)) / tall * down);
       if (!(i >= 0 && i < across && j >= 0 && j < down)) continue;
       pixels_[row] = static_cast<Index>(j * across + i);
-      canvas_.rows[pixels_[row]] = pixels_[row];
     }
   }
 
@@ -54,11 +53,13 @@ class Overhead {
   /// kNoIndex for a stray.
   Index pixel_of(std::size_t row) const { return pixels_[row]; }
 
-  /// `values` has one for each pixel.
+  /// `values` has one for each pixel, and NaN leaves it blank.
   std::string image(std::vector<double> values, const Scale& scale) const {
+    Canvas canvas = canvas_;
+    for (Index i = 0; i < values.size(); ++i) canvas.rows[i] = std::isnan(values[i]) ? kNoIndex : i;
     const Field field{{"", scale.meaning}, std::move(values)};
     return fmt::format(R"(<img class="map" alt="a map" src="data:image/png;base64,{}">)",
-                       base64(to_png(paint(canvas_, field, scale))));
+                       base64(to_png(paint(canvas, field, scale))));
   }
 
  private:
@@ -188,7 +189,7 @@ class PartsView {
     std::vector<double> changes(cells.size());
     std::ranges::transform(cells, changes.begin(), [&](const Means& m) { return change(m); });
     const Interval spread = central_interval(changes, 0.01);
-    const double most = std::max(spread.high, -spread.low);
+    const double most = std::min(std::max(spread.high, -spread.low), is_relative_ ? 100 : HUGE_VAL);
     const Scale scale{.ramp = Ramp::diverging, .ends = {-most, most}};
 
     std::string html;
@@ -202,10 +203,10 @@ class PartsView {
     }
     return fmt::format(
         R"(<figure class="parts"><h3>How each {0} was changed</h3><div class="panels">{1}</div>)"
-        R"(<div class="legend"><b>after − before{2}</b>{3}{4}</div>)"
-        "<figcaption>{5}</figcaption></figure>",
-        noun_, html, is_relative_ ? ", in percent" : "", ramp_html(scale),
-        swatch(kMissing, "not in this " + noun_), how_many(kMostPanels));
+        R"(<div class="legend"><b>after − before{2}</b>{3}</div>)"
+        "<figcaption>Each map is the whole cloud, and is white where the {0} has no points.{4}"
+        "</figcaption></figure>",
+        noun_, html, is_relative_ ? ", in percent" : "", ramp_html(scale), how_many(kMostPanels));
   }
 
   const Comparison& comparison_;

@@ -6,8 +6,8 @@
 
 namespace cloudcut::denoise_stage {
 
-/// Makes a note if, in a sample of the frame's edges, the first column differs much more between
-/// lines than within one.
+/// Makes a note if, in a sample of the frame's edges, the first column differs visibly between
+/// lines.
 void note_stripes(const Frame& frame, const Options& options, const Monitor& monitor);
 
 }  // namespace cloudcut::denoise_stage

@@ -207,7 +207,9 @@ Lines Lines::of(const Grouping& grouping, const LineCensus& census,
   if (lines.size() > kMostLines || points < kFewestPointsPerLine * std::ssize(lines.runs)) {
     lines.runs = joined_runs(census.runs, HUGE_VAL);
   }
-  if (lines.size() == 1 && grouping.is_automatic && census.file_points.size() > 1) {
+  // Files that share one unbroken stretch of time are the tiles of one line.
+  if (lines.size() == 1 && lines.runs[0].first == lines.runs[0].last && grouping.is_automatic &&
+      census.file_points.size() > 1) {
     lines = {.are_files = true};
     varying = {kMostKeyColumns};
     for (const auto& [file, count] : census.file_points) {

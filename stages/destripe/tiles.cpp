@@ -88,6 +88,8 @@ void plan_survey(Unit& unit) {
   const std::vector<Index> filled = filled_tiles(input);
   SurveyCensus census;
   for (const Index tile : filled) census.add(load_record<SurveyCensus>(unit, "census", tile));
+  // Files that only adjoin are tiles, and no scans of the same surfaces.
+  if (!unit.scratch.may_have_copies()) census.lines.file_points.clear();
   const Grouping grouping =
       filled.empty()
           ? Grouping({}, Frame())

@@ -37,6 +37,13 @@ def write_clouds(folder, random):
     np.savez(folder / "scan.npz", **scan)
 
 
+def write_flight(folder):
+    flight = dict(cloudcut.read("generate:airborne,rows=12000"))
+    cloudcut.write(folder / "flight.laz", flight)
+    for name, part in {"west": flight["x"] < 20, "east": flight["x"] >= 20}.items():
+        cloudcut.write(folder / f"flight/{name}.laz", {key: flight[key][part] for key in flight})
+
+
 def write_tables(folder, random):
     classes = np.arange(90) % 3
     length, width = (classes + random.normal(0, 0.2, 90) for _ in range(2))
@@ -65,5 +72,6 @@ def write_images(folder):
 def write_inputs(folder):
     random = np.random.default_rng(1)
     write_clouds(folder, random)
+    write_flight(folder)
     write_tables(folder, random)
     write_images(folder)
