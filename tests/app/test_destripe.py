@@ -7,7 +7,6 @@ import laspy
 import numpy as np
 import pandas as pd
 import pytest
-
 from app.conftest import Program
 
 GAINS = np.array([1.4, 0.7, 1.1, 0.85])
