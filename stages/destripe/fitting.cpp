@@ -1,5 +1,5 @@
-#include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/participants.hpp>
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/flight_lines.hpp>
 #include <cloudcut/stages/destripe/fitting.hpp>
@@ -103,13 +103,17 @@ Piece::Piece(const Options& options, Frame frame, Buffer<Index> files)
     throw DataError({frame_.metadata().path},
                     "lines are compared where they overlap, which takes the columns x and y");
   }
-  positions_ = tiles::points_of(frame_);
+  for (const std::string& axis : axes_in(frame_)) {
+    axes_.push_back(one_number_a_row(frame_, axis, "coordinates"));
+  }
+  const destripe::Points places = points();
+  const Buffer<std::uint8_t> left_out = left_out_of(frame_);
   const Numbers returns = numbers_if_any(frame_, "number_of_returns");
   const Numbers classes =
       semantics_of(frame_).has_noise_classes ? numbers_if_any(frame_, "classification") : Numbers();
   parallel_for(frame_.rows(), [&](std::size_t row) {
-    const auto& [x, y, z] = positions_[row];
-    takes_part_[row] = std::isfinite(x + y + z) ? 1 : 0;
+    const auto [x, y, z] = places.position(row);
+    takes_part_[row] = std::isfinite(x + y + z) && (left_out.empty() || left_out[row] == 0) ? 1 : 0;
     // The classes of LAS for noise, and for water, which mirrors.
     const double kind = classes[row];
     is_solid_[row] = returns[row] > 1 || kind == 7 || kind == 18 || kind == 9 ? 0 : 1;
@@ -142,11 +146,12 @@ SurveyCensus Piece::census() const {
       total.channels.push_back({i, c, width > 1 ? fmt::format("{}[{}]", name, c) : name});
     }
   }
+  const destripe::Points places = points();
   const auto count = [&](std::size_t begin, std::size_t end) {
     SurveyCensus part{.channels = total.channels};
     for (std::size_t row = begin; row < end; ++row) {
       if (takes_part_[row] == 0) continue;
-      part.spacing.add(positions_[row].data(), is_solid_[row] != 0);
+      part.spacing.add(places.position(row), is_solid_[row] != 0);
       part.points += 1;
       part.solid_points += is_solid_[row];
     }
@@ -175,8 +180,10 @@ void Piece::follow(const SurveyPlan& plan) {
 }
 
 destripe::Points Piece::points() const {
-  static_assert(sizeof(tiles::Point) == 3 * sizeof(double));
-  return {{reinterpret_cast<const double*>(positions_.data()), 3 * positions_.size()},
+  std::array<std::span<const double>, 3> axes;
+  for (std::size_t i = 0; i < axes_.size(); ++i) axes[i] = axes_[i].values<double>();
+  return {axes,
+          semantics_of(frame_).scale,
           lines_,
           is_solid_,
           angles_ ? Numbers(*angles_) : Numbers(),

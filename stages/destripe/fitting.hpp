@@ -3,7 +3,6 @@
 
 #pragma once
 
-#include <cloudcut/pipeline/tiles/geometry.hpp>
 #include <cloudcut/solvers/problems/destripe/fit.hpp>
 #include <cloudcut/stages/destripe/lines.hpp>
 
@@ -81,7 +80,7 @@ class Piece {
   const Grouping& grouping() const { return grouping_; }
   SurveyCensus census() const;
 
-  /// Gives each row its line, which points() needs.
+  /// Gives each row its line, which most uses of points() need.
   void follow(const SurveyPlan& plan);
   destripe::Points points() const;
   destripe::Numbers values(const Channel& channel) const;
@@ -93,7 +92,8 @@ class Piece {
   Frame frame_;
   Buffer<Index> files_;
   Grouping grouping_;
-  Buffer<tiles::Point> positions_;
+  /// x, y and any z, as float64.
+  std::vector<Column> axes_;
   Buffer<std::uint8_t> takes_part_;
   Buffer<std::uint8_t> is_solid_;
   Buffer<Index> lines_;

@@ -1,4 +1,3 @@
-#include <cloudcut/core/names.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/flight_lines.hpp>

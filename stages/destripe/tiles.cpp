@@ -72,6 +72,16 @@ std::size_t affordable_pairs(const Unit& unit, const SurveyPlan& plan) {
                   static_cast<std::size_t>(unit.scratch.budget.usable / kBytesPerPair));
 }
 
+/// The tile and all points of the cubes that it touches, which lie within a cube's diagonal. Only a
+/// few columns are loaded, so twice a region's rows fit. Beyond that the tile goes alone: its
+/// border cubes then give pairs of their own, and the one model still leaves no seam.
+tiles::Patch with_whole_cubes(View& input, Index tile, double side) {
+  const tiles::Layout& layout = input.layout();
+  tiles::Patch patch = input.near(tile, 1.75 * side);
+  if (side > 0 && patch.size() * layout.cell_rows <= 2 * layout.region_rows) return patch;
+  return input.cells_of(tile);
+}
+
 void count_tile(Unit& unit) {
   View input = unit.input();
   if (input.tiles()[unit.index].rows == 0) return;
@@ -102,12 +112,7 @@ void pair_tile(Unit& unit) {
   if (input.tiles()[unit.index].rows == 0) return;
   const Options options(unit.settings);
   const auto plan = load_record<SurveyPlan>(unit, "plan");
-  // No two points of a cube lie two sides apart.
-  const Region region =
-      load_patch(input,
-                 plan.side > 0 ? input.fitting(input.near(unit.index, 2 * plan.side))
-                               : input.cells_of(unit.index),
-                 options);
+  const Region region = load_patch(input, with_whole_cubes(input, unit.index, plan.side), options);
   const Rows ours = region.rows_of(unit.index);
   Piece piece = piece_of(input, region, options);
   piece.follow(plan);

@@ -293,6 +293,13 @@ def test_a_survey_of_one_line_stays_as_it_is(cloudcut, points, note, flags):
     assert np.array_equal(out["intensity"], cloud["intensity"])
 
 
+def test_degrees_of_longitude_and_latitude(cloudcut):
+    clean = flight()
+    degrees = {"x": 8 + clean["x"] / 55_800, "y": 60 + clean["y"] / 111_400}
+    _, out = destripe(cloudcut, striped(clean) | degrees, "--crs", "EPSG:4326")
+    assert error(out["intensity"], clean["intensity"]) < 0.01
+
+
 def test_values_with_no_noise_or_contrast(cloudcut):
     cloud = striped(flight() | {"intensity": np.full(48_000, 100.0)})
     _, out = destripe(cloudcut, cloud)

@@ -18,24 +18,13 @@ constexpr std::uint64_t kUsualLimit = ~std::uint64_t{0} >> 5;
 constexpr std::size_t kCubesPerBlock = 1024;
 constexpr std::size_t kFewestInPlane = 6;
 
-std::uint64_t hash_of(const std::array<double, 3>& numbers) {
-  std::uint64_t hash = 0x2545f4914f6cdd1d;
-  for (const double number : numbers) {
-    hash ^= std::bit_cast<std::uint64_t>(number + 0.0);  // adding turns -0 into 0
-    hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15;
-    hash = (hash ^ (hash >> 29)) * 0xbf58476d1ce4e5b9;
-  }
-  return hash ^ (hash >> 32);
-}
-
 /// The adjugate of a flat cloud's covariance is nearly a multiple of n n', for its normal n. So the
 /// tilt can be read off it, and fades by itself as the cloud grows round.
 Tilt tilt_of(const Points& points, std::span<const Index> rows) {
-  const double* origin = points.position(rows[0]);
+  const Position origin = points.position(rows[0]);
   double n = 0, x = 0, y = 0, z = 0, xx = 0, xy = 0, xz = 0, yy = 0, yz = 0, zz = 0;
   for (const Index row : rows) {
-    if (points.lines[row] == kNoIndex) continue;
-    const double* p = points.position(row);
+    const Position p = points.position(row);
     const double dx = p[0] - origin[0], dy = p[1] - origin[1], dz = p[2] - origin[2];
     n += 1, x += dx, y += dy, z += dz;
     xx += dx * dx, xy += dx * dy, xz += dx * dz, yy += dy * dy, yz += dy * dz, zz += dz * dz;
@@ -78,19 +67,25 @@ void add_cube(std::span<const LineSums> lines, std::array<Disagreement, 2>& tota
 
 }  // namespace
 
-std::uint64_t position_hash(const double* position) {
-  return hash_of({position[0], position[1], position[2]});
+std::uint64_t position_hash(const Position& position) {
+  std::uint64_t hash = 0x2545f4914f6cdd1d;
+  for (const double number : position) {
+    hash ^= std::bit_cast<std::uint64_t>(number + 0.0);  // adding turns -0 into 0
+    hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15;
+    hash = (hash ^ (hash >> 29)) * 0xbf58476d1ce4e5b9;
+  }
+  return hash ^ (hash >> 32);
 }
 
-std::uint64_t cube_hash(const double* position, double side) {
-  return hash_of({std::floor(position[0] / side), std::floor(position[1] / side),
-                  std::floor(position[2] / side)});
+std::uint64_t cube_hash(const Position& position, double side) {
+  return position_hash({std::floor(position[0] / side), std::floor(position[1] / side),
+                        std::floor(position[2] / side)});
 }
 
-void SpacingSample::add(const double* position, bool is_solid) {
+void SpacingSample::add(const Position& position, bool is_solid) {
   const std::uint64_t hash = position_hash(position);
-  if (hash >= limit_ || !std::isfinite(position[0] + position[1] + position[2])) return;
-  points_.push_back({hash, {position[0], position[1], position[2]}, is_solid});
+  if (hash >= limit_) return;
+  points_.push_back({hash, position, is_solid});
   shrink();
 }
 
@@ -144,8 +139,15 @@ double SpacingSample::cube_side(bool is_solid_only, const Monitor& monitor) cons
 
 Buckets cubes_of(const Points& points, double side, const Monitor& monitor) {
   if (side == 0) return {{}, {0}};
+  // 53 bits of its hash stand for a cube. Among 100 million cubes, two may then be taken for one.
+  Buffer<double> names(points.size());
+  parallel_for(names.size(), [&](std::size_t row) {
+    names[row] = points.lines[row] == kNoIndex
+                     ? NAN
+                     : static_cast<double>(cube_hash(points.position(row), side) >> 11);
+  });
   Muted muted(monitor);
-  return group_by_voxel(points.positions, 3, side, Monitor(muted));
+  return group_by_voxel(names, 1, 1, Monitor(muted));
 }
 
 Buffer<Tilt> tilts_of(const Points& points, const Buckets& cubes) {
@@ -175,7 +177,7 @@ std::array<Disagreement, 2> disagreements(const Points& points, const Buckets& c
       if (cubes[cube].size() < 6) continue;
       lines.clear();
       for (const Index row : cubes[cube]) {
-        if (points.lines[row] == kNoIndex || points.is_solid[row] == 0) continue;
+        if (points.is_solid[row] == 0) continue;
         const std::array both{values[0][row], values[1][row]};
         if (!std::isfinite(both[0] + both[1])) continue;
         const auto found = std::ranges::find(lines, points.lines[row], &LineSums::line);

@@ -11,15 +11,14 @@
 
 namespace cloudcut::destripe {
 
-std::uint64_t position_hash(const double* position);
+std::uint64_t position_hash(const Position& position);
 /// Of the cube of this side that holds a position.
-std::uint64_t cube_hash(const double* position, double side);
+std::uint64_t cube_hash(const Position& position, double side);
 
 /// A bounded sample of the points: those whose positions have the lowest hashes.
 class SpacingSample {
  public:
-  /// Passes over a position that is not finite.
-  void add(const double* position, bool is_solid);
+  void add(const Position& position, bool is_solid);
   void add(const SpacingSample& other);
 
   /// The side of a square that typically holds 24 points, or 0 if there are too few to tell.
@@ -33,7 +32,7 @@ class SpacingSample {
  private:
   struct Sampled {
     std::uint64_t hash;
-    std::array<double, 3> position;
+    Position position;
     bool is_solid;
   };
 
@@ -44,7 +43,7 @@ class SpacingSample {
   std::vector<Sampled> points_;
 };
 
-/// The rows of each, ascending. A side of 0 gives none.
+/// The rows of each that take part, ascending. A side of 0 gives none.
 Buckets cubes_of(const Points& points, double side, const Monitor& monitor = {});
 
 /// For each row, that of the plane through its cube.

@@ -78,11 +78,10 @@ Observations observe(std::span<const Pair> pairs, std::span<const Rows> overlaps
     // Foliage, edges and retroreflectors show in a cube's own scatter. It is drawn towards the
     // usual one, and lines differ a little even where they have many points.
     const double own = (pair.freedom * variance_of(i) + 2 * usual) / (pair.freedom + 2);
-    const std::array block{pair.x, pair.y, 0.0};
     observations.all[i] = {
         .v = {static_cast<float>(model.to_v(a.value)), static_cast<float>(model.to_v(b.value))},
         .variance = static_cast<float>(own * (1.0 / a.count + 1.0 / b.count) + usual / 2),
-        .is_held_out = cube_hash(block.data(), kSidesPerHeldBlock * side) % 4 == 0};
+        .is_held_out = cube_hash({pair.x, pair.y, 0}, kSidesPerHeldBlock * side) % 4 == 0};
   };
   parallel_for(pairs.size(), fill, kPairsPerBlock);
   for (const Rows& overlap : overlaps) {

@@ -46,7 +46,7 @@ Pair survey_cube(const Points& points, std::span<const Index> rows, const Number
   Pair cube{};
   double count = 0;
   for (const Index row : rows) {
-    if (points.lines[row] == kNoIndex || points.is_solid[row] == 0) continue;
+    if (points.is_solid[row] == 0) continue;
     const double value = values[row];
     if (range.is_missing(value)) continue;
     const Look look = points.look(row, {});

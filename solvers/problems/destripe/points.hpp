@@ -55,9 +55,13 @@ struct Look {
   Tilt tilt;
 };
 
+using Position = std::array<double, 3>;
+
 struct Points {
-  /// x, y and z of each row, in one unit.
-  std::span<const double> positions{};
+  /// x, y and z, which may be empty for 0, and the factors that bring them to one unit. A copy side
+  /// by side would take more memory than all the rest.
+  std::array<std::span<const double>, 3> axes{};
+  Position scale{1, 1, 1};
   /// kNoIndex for a row that takes no part.
   std::span<const Index> lines{};
   /// 1 where a row's value measures a surface: it is no part of a split pulse, and no water.
@@ -69,13 +73,17 @@ struct Points {
   double radians_per_unit = 1;
 
   std::size_t size() const { return lines.size(); }
-  const double* position(std::size_t row) const { return &positions[3 * row]; }
+  Position position(std::size_t row) const {
+    return {scale[0] * axes[0][row], scale[1] * axes[1][row],
+            axes[2].empty() ? 0 : scale[2] * axes[2][row]};
+  }
   Look look(std::size_t row, Tilt tilt) const {
     const auto or_zero = [](double x) { return std::abs(x) < 1e30 ? x : 0; };
+    const auto [x, y, z] = position(row);
     return {lines[row],
-            position(row)[0],
-            position(row)[1],
-            position(row)[2],
+            x,
+            y,
+            z,
             or_zero(times[row]),
             or_zero(angles[row]) * radians_per_unit,
             directions[row] > 0 ? 1.0 : -1.0,
