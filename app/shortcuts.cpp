@@ -15,7 +15,7 @@ std::string& path_of(StageConfig& stage) {
 
 /// OUT is a folder if there is one of that name, or if IN is one and OUT has no extension.
 void mark_output_folder(Config& config) {
-  if (config.stages.back().type != "write") return;
+  if (config.stages.size() < 2) return;
   std::string& output = path_of(config.stages.back());
   if (output.empty() || output.ends_with('/') || output.find("{name}") != std::string::npos) return;
   const bool has_extension = std::filesystem::path(output).has_extension();
@@ -106,6 +106,10 @@ std::span<const Shortcut> shortcuts() {
       {"segment",
        "Partition a cloud into superpoints, by its shape or by any columns",
        {"read", "knn", "segment", "write"}},
+      {.name = "raster",
+       .help = "Draw a column from above, as a GeoTIFF",
+       .stages = {"read", "raster"},
+       .picture_name = "{name}.tif"},
       {"convert", "Write a file in another format", {"read", "write"}},
       {"info", "Show a file's rows, columns, ranges and coordinate system", {"read"}},
   };
@@ -140,6 +144,8 @@ std::vector<Flag> flags_of(const Shortcut& shortcut) {
       if (is_preset) flags.back().value = flags.back().option.fallback = preset->value;
     }
   }
+  // IN is typed first, even where the stage that names the shortcut has OUT.
+  std::ranges::stable_partition(flags, [](const Flag& flag) { return flag.name == "IN"; });
   return flags;
 }
 
@@ -157,6 +163,12 @@ Config config_of(const Shortcut& shortcut, std::span<const Flag> flags, bool has
     }
   }
   mark_output_folder(config);
+  if (!shortcut.picture_name.empty()) {
+    std::string& output = path_of(config.stages.back());
+    if (output.ends_with('/')) output += shortcut.picture_name;
+    // Files that were drawn alone would each choose a cell, and get seams.
+    if (output.find("{name}") != std::string::npos) config.tiles.emplace();
+  }
   const bool joins = shortcut.joins_inputs || (has_prelude && shortcut.prelude->joins_inputs);
   if (joins && names_several_files(path_of(config.stages.front()))) config.tiles.emplace();
   return config;

@@ -42,6 +42,8 @@ struct Shortcut {
   /// Whether a folder or a glob is one survey, which goes in tiles, and not a batch.
   bool joins_inputs = false;
   std::optional<Prelude> prelude{};
+  /// For one that writes pictures: what each is called where OUT is a folder.
+  std::string picture_name{};
 };
 
 std::span<const Shortcut> shortcuts();

@@ -212,7 +212,7 @@ std::string cited_wkt(const GeoKeys& keys) {
 
 std::string from_keys(const GeoKeys& keys) {
   const int code = horizontal_code(keys);
-  const std::string cited = code == 0 ? cited_wkt(keys) : "";
+  std::string cited = code == 0 ? cited_wkt(keys) : "";
   const System known = cited.empty() ? coded_system(code) : parse_system(cited);
   const Part horizontal =
       cited.empty() ? horizontal_part(keys, known.horizontal) : Part{known.horizontal->text};

@@ -34,9 +34,7 @@ void state_crs(Draft& draft, const std::string& crs, Form form) {
 Form form_for(const Draft& draft) {
   const PublicHeader& fields = draft.header.fields;
   if (fields.point_format >= kFirstExtendedFormat) return Form::wkt;
-  const bool is_lowered = fields.minor_version < 4 && draft.source != nullptr &&
-                          draft.source->header.fields.minor_version >= 4;
-  return is_lowered ? Form::keys : Form::either;
+  return draft.asked.minor_version.value_or(4) < 4 ? Form::keys : Form::either;
 }
 
 /// Such a file keeps its own records, with their faults.

@@ -38,6 +38,13 @@ def write(path: StrPath, data: Columns | ArrayLike, **options: Any) -> None:
     apply("write", Frame(data), options, path=path)
 
 
+@stage(hide=["path"])
+def raster(path: StrPath, data: Columns, **options: Any) -> dict[str, Any]:
+    """`data` is a Frame, which brings its coordinate system, or any named columns with x and y.
+    The result has the stage's keys of a summary, such as `cell`."""
+    return apply("raster", Frame(data), options, path=path)[1]
+
+
 @stage(hide=[])
 def knn(points: ArrayLike | Columns, **options: Any) -> Graph:
     """`points` is N x D, or named columns such as a Frame."""

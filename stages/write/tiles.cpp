@@ -15,6 +15,16 @@ namespace {
 
 using namespace tiles;
 
+/// A stage that drops the graph has made rows of its own, of which the files hold no copies.
+bool has_new_rows(const Unit& unit) {
+  const std::vector<Node>& nodes = unit.scratch.dag.nodes;
+  for (const Node* node = &nodes[unit.node]; !node->inputs.empty();
+       node = &nodes[node->inputs[0]]) {
+    if (node->graph_plan().use == GraphUse::drops) return true;
+  }
+  return false;
+}
+
 /// Sends what the stages have changed to the ranges that the rows came from.
 void collect(Unit& unit) {
   View input = unit.input();
@@ -31,9 +41,7 @@ void collect(Unit& unit) {
   }
   const std::vector<FileRange>& ranges = input.layout().ranges;
   Buffer<RowId> ids = input.ids(tile);
-  // A stage that moves the points has made new ones, of which there are no copies.
-  const Buffer<Copy> copies =
-      results.find("x") == nullptr ? input.copies(unit.index) : Buffer<Copy>();
+  const Buffer<Copy> copies = has_new_rows(unit) ? Buffer<Copy>() : input.copies(unit.index);
   if (!copies.empty()) {
     Buffer<Index> rows(ids.size());
     std::iota(rows.begin(), rows.end(), Index{0});
@@ -111,7 +119,9 @@ class Output {
           if (!metadata)
             metadata.emplace(reader->read(0, 0).metadata()).crs = pattern.metadata().crs;
           frame.metadata() = *metadata;
-          frame.metadata().semantics = pattern.metadata().semantics;
+          // The markers of all files, unless an earlier release cut the survey and noted none.
+          if (!semantics_of(pattern).no_data.empty())
+            frame.metadata().semantics = pattern.metadata().semantics;
         }
         restore_markers(frame);
         take(frame);

@@ -285,10 +285,10 @@ def test_a_file_that_we_raise_to_format_6_has_the_wkt_bit(cloudcut, tmp_path):
     write_strip(tmp_path / "b.las", point_format=6)
     cloudcut("convert", "[ab].las", "joined.ply")
     for source in ("[ab].las", "joined.ply"):
-        assert "asks for WKT" in cloudcut("convert", source, "out.las").stderr
+        assert "asks for WKT" not in cloudcut("convert", source, "out.las").stderr
         header = laspy.read(tmp_path / "out.las").header
         assert header.point_format.id == 6 and header.global_encoding.wkt
-        assert cloudcut.info("out.las")["crs"] == "EPSG:2154"
+        assert header.parse_crs().to_epsg() == 2154
 
 
 @pytest.mark.parametrize(("point_format", "rows"), [(1, 15), (6, 20)])

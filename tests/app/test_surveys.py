@@ -302,6 +302,15 @@ def test_a_filter_in_tiles_tells_a_flagged_copy_from_its_original(cloudcut):
     np.testing.assert_array_equal(np.sort(found["gps_time"]), points["gps_time"])
 
 
+def test_copies_outlast_a_stage_that_moves_the_points_in_tiles(cloudcut):
+    for name in "ab":
+        save(cloudcut.folder / "twice" / f"{name}.las", scene())
+    cloudcut("denoise", "twice", "out/", "--column", "x,y,z", "--strength", 0.001, *TILES)
+    a, b = (laspy.read(cloudcut.folder / "out" / f"{name}.las").xyz for name in "ab")
+    assert len(a) == 4000
+    np.testing.assert_array_equal(a, b)
+
+
 def test_two_measurements_of_one_place_are_no_copies(cloudcut):
     places = {axis: scene()[axis] for axis in XYZ}
     (cloudcut.folder / "epochs").mkdir()
