@@ -71,7 +71,8 @@ class Survey:
         values = values[self.rows[chosen]].astype(float)
 
         def means(groups: NDArray[Any]) -> NDArray[Any]:
-            return (np.bincount(groups, values) / np.maximum(np.bincount(groups), 1))[groups]
+            sums = np.bincount(groups, values)
+            return np.asarray(sums[groups] / np.bincount(groups)[groups])
 
         of_line, of_cube = means(self.seen[chosen]), means(self.cubes[chosen])
         return np.array([rms(of_line - of_cube), rms(values - of_line)]) / float(values.mean())
