@@ -128,7 +128,7 @@ class FileLedger {
       try {
         require_writable(write.path);
         const auto [entry, is_first] = written.emplace(file_identity(write.path), &write);
-        if (!is_first) throw_collision(*entry->second, write);
+        if (!is_first && !is_shared(*entry->second, write)) throw_collision(*entry->second, write);
         require_no_input_lost(entry->first, write);
       } catch (const ConfigError& error) {
         dag_.nodes[write.node].settings.reject(write.option->name, error.what());
@@ -153,6 +153,13 @@ class FileLedger {
 
   bool is_pipeline_file(const std::string& identity) const {
     return !dag_.file.empty() && identity == file_identity(dag_.file);
+  }
+
+  /// In tiles, a stage's optional output, such as a table, is about the whole survey.
+  bool is_shared(const Use& first, const Use& second) const {
+    const Option& option = *first.option;
+    return dag_.tiles && first.node == second.node && second.option == &option &&
+           !option.required && !holds_name(dag_.nodes[first.node], option);
   }
 
   [[noreturn]] void throw_collision(const Use& first, const Use& second) const {

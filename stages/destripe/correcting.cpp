@@ -42,11 +42,12 @@ Limits limits_of(const Frame& frame, const std::string& output, const Channel& c
 }
 
 /// Turns a channel's corrected values into those to be written, and returns how many it clamped.
-std::size_t finish(const Piece& piece, const Channel& channel, const Outcome& outcome,
+std::size_t finish(const Portion& portion, const Channel& channel, const Outcome& outcome,
                    std::span<double> values) {
-  const Limits limits = limits_of(piece.frame(), piece.options().outputs[channel.column], channel);
-  const Numbers originals = piece.values(channel);
-  const std::span lines = piece.points().lines;
+  const Limits limits =
+      limits_of(portion.frame(), portion.options().outputs[channel.column], channel);
+  const Numbers originals = portion.values(channel);
+  const std::span lines = portion.points().lines;
   return parallel_sum(values.size(), [&](std::size_t row) -> std::size_t {
     double& value = values[row];
     if (std::isnan(value)) {
@@ -79,11 +80,11 @@ void LineTotal::add(const LineTotal& other) {
   after += other.after;
 }
 
-Corrected correct(const Piece& piece, const SurveyPlan& plan, std::size_t channel,
+Corrected correct(const Portion& portion, const SurveyPlan& plan, std::size_t channel,
                   const destripe::Model& model, std::span<const destripe::Tilt> tilts,
                   const Monitor& monitor) {
-  const destripe::Points points = piece.points();
-  const Numbers values = piece.values(plan.channels[channel]);
+  const destripe::Points points = portion.points();
+  const Numbers values = portion.values(plan.channels[channel]);
   const destripe::ValueRange& range = plan.ranges[channel];
   Corrected result{Buffer<double>(points.size()), {}};
   const auto correct_block = [&](std::size_t begin, std::size_t end) {
@@ -149,16 +150,16 @@ void Tally::add(const Tally& other) {
   }
 }
 
-Frame write_back(const Piece& piece, const SurveyPlan& plan, std::span<const Outcome> outcomes,
+Frame write_back(const Portion& portion, const SurveyPlan& plan, std::span<const Outcome> outcomes,
                  std::vector<Buffer<double>> values, const Buckets& cubes, Tally& tally) {
-  const Options& options = piece.options();
-  Frame frame = piece.frame();
+  const Options& options = portion.options();
+  Frame frame = portion.frame();
   std::size_t first = 0;
   for (std::size_t i = 0; i < options.columns.size(); ++i) {
-    const std::size_t width = piece.frame().at(options.columns[i]).width();
+    const std::size_t width = portion.frame().at(options.columns[i]).width();
     bool changes = !equal_ignoring_case(options.columns[i], options.outputs[i]);
     for (std::size_t c = first; c < first + width; ++c) {
-      tally.clamped += finish(piece, plan.channels[c], outcomes[c], values[c]);
+      tally.clamped += finish(portion, plan.channels[c], outcomes[c], values[c]);
       changes = changes || !outcomes[c].terms.is_empty();
     }
     if (changes)
@@ -168,7 +169,7 @@ Frame write_back(const Piece& piece, const SurveyPlan& plan, std::span<const Out
   for (const Channel& channel : plan.channels) {
     const Numbers after(frame.at(options.outputs[channel.column]), channel.coordinate);
     tally.disagreements.push_back(
-        destripe::disagreements(piece.points(), cubes, {piece.values(channel), after}));
+        destripe::disagreements(portion.points(), cubes, {portion.values(channel), after}));
   }
   return frame;
 }

@@ -1,5 +1,5 @@
-// From a model to the result, the same for a whole frame and for tiles. Each piece is corrected;
-// the sums of all pieces say how to restore the survey's level; and each piece is then written.
+// From a model to the result, the same for a whole frame and for tiles. Each portion is corrected;
+// the sums of all portions say how to restore the survey's level; and each portion is then written.
 
 #pragma once
 
@@ -17,15 +17,15 @@ struct LineTotal {
   void add(const LineTotal& other);
 };
 
-/// One channel of a piece, before the level is restored.
+/// One channel of a portion, before the level is restored.
 struct Corrected {
   /// NaN for a row that stays as it is.
   Buffer<double> values;
-  /// For the lines that the piece has.
+  /// For the lines that the portion has.
   std::vector<LineTotal> totals;
 };
 
-Corrected correct(const Piece& piece, const SurveyPlan& plan, std::size_t channel,
+Corrected correct(const Portion& portion, const SurveyPlan& plan, std::size_t channel,
                   const destripe::Model& model, std::span<const destripe::Tilt> tilts,
                   const Monitor& monitor);
 
@@ -51,7 +51,7 @@ struct Outcome {
 /// Each block keeps its mean, or that of the reference if it holds it. `totals` has every line.
 Outcome restore_levels(const SurveyPlan& plan, const Fit& fit, std::vector<LineTotal> totals);
 
-/// What pieces add up to once they are written.
+/// What portions add up to once they are written.
 struct Tally {
   std::size_t clamped = 0;
   /// For each channel, before and after.
@@ -61,8 +61,8 @@ struct Tally {
   void archive(Archive& a) { a(clamped, disagreements); }
 };
 
-/// The piece's frame with its outputs. `values` are those of each channel's Corrected.
-Frame write_back(const Piece& piece, const SurveyPlan& plan, std::span<const Outcome> outcomes,
+/// The portion's frame with its outputs. `values` are those of each channel's Corrected.
+Frame write_back(const Portion& portion, const SurveyPlan& plan, std::span<const Outcome> outcomes,
                  std::vector<Buffer<double>> values, const Buckets& cubes, Tally& tally);
 
 }  // namespace cloudcut::destripe_stage

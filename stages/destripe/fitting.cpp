@@ -88,7 +88,7 @@ void SurveyPlan::thin(Buffer<destripe::Pair>& pairs, std::size_t most) const {
   destripe::thin(pairs, most, sizes);
 }
 
-Piece::Piece(const Options& options, Frame frame, Buffer<Index> files)
+Portion::Portion(const Options& options, Frame frame, Buffer<Index> files)
     : options_(options),
       frame_(std::move(frame)),
       files_(std::move(files)),
@@ -137,7 +137,7 @@ Piece::Piece(const Options& options, Frame frame, Buffer<Index> files)
   }
 }
 
-SurveyCensus Piece::census() const {
+SurveyCensus Portion::census() const {
   SurveyCensus total{LineCensus::of(grouped())};
   for (std::size_t i = 0; i < options_.columns.size(); ++i) {
     const std::string& name = options_.columns[i];
@@ -174,12 +174,12 @@ SurveyCensus Piece::census() const {
   return total;
 }
 
-void Piece::follow(const SurveyPlan& plan) {
+void Portion::follow(const SurveyPlan& plan) {
   lines_ = plan.lines.assign(grouped());
   if (!plan.is_solid_only) std::ranges::fill(is_solid_, 1);
 }
 
-destripe::Points Piece::points() const {
+destripe::Points Portion::points() const {
   std::array<std::span<const double>, 3> axes;
   for (std::size_t i = 0; i < axes_.size(); ++i) axes[i] = axes_[i].values<double>();
   return {axes,
@@ -192,7 +192,7 @@ destripe::Points Piece::points() const {
           radians_per_unit_};
 }
 
-Numbers Piece::values(const Channel& channel) const {
+Numbers Portion::values(const Channel& channel) const {
   return Numbers(frame_.at(options_.columns[channel.column]), channel.coordinate);
 }
 

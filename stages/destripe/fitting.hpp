@@ -1,5 +1,5 @@
-// From points to a model, the same for a whole frame and for tiles. Each piece is counted; the
-// counts add up to a plan; each piece gives its pairs; and those of all pieces are fitted.
+// From points to a model, the same for a whole frame and for tiles. Each portion is counted; the
+// counts add up to a plan; each portion gives its pairs; and those of all portions are fitted.
 
 #pragma once
 
@@ -23,7 +23,7 @@ struct Options {
   Correction correction;
 };
 
-/// The columns that a piece uses beside those that the options name, if its frame has them.
+/// The columns that a portion uses beside those that the options name, if its frame has them.
 std::vector<std::string> helpful_columns();
 
 /// One coordinate of one of the columns. Each has a fit of its own.
@@ -70,10 +70,10 @@ struct SurveyPlan {
 };
 
 /// A frame, or a tile with or without its halo.
-class Piece {
+class Portion {
  public:
   /// `files` has the input that each row came from, where that is known.
-  Piece(const Options& options, Frame frame, Buffer<Index> files = {});
+  Portion(const Options& options, Frame frame, Buffer<Index> files = {});
 
   const Options& options() const { return options_; }
   const Frame& frame() const { return frame_; }

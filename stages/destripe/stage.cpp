@@ -11,10 +11,10 @@ namespace {
 Frame run(StageContext& context) {
   const Monitor& monitor = context.monitor;
   const Options options(context.settings);
-  Piece piece(options, std::move(context.input()));
-  const SurveyPlan plan = plan_of(options, piece.grouping(), piece.census(), {}, monitor);
-  piece.follow(plan);
-  const destripe::Points points = piece.points();
+  Portion portion(options, std::move(context.input()));
+  const SurveyPlan plan = plan_of(options, portion.grouping(), portion.census(), {}, monitor);
+  portion.follow(plan);
+  const destripe::Points points = portion.points();
   const Buckets cubes = destripe::cubes_of(points, plan.side, monitor);
   const Buffer<destripe::Tilt> tilts = destripe::tilts_of(points, cubes);
 
@@ -24,10 +24,10 @@ Frame run(StageContext& context) {
   for (std::size_t c = 0; c < plan.channels.size(); ++c) {
     const Fit fit = fit_channel(
         options, plan, c,
-        destripe::find_pairs(points, cubes, tilts, plan.side, piece.values(plan.channels[c]),
+        destripe::find_pairs(points, cubes, tilts, plan.side, portion.values(plan.channels[c]),
                              plan.ranges[c], {0, points.size()}),
         monitor);
-    Corrected corrected = correct(piece, plan, c, fit.model, tilts, monitor);
+    Corrected corrected = correct(portion, plan, c, fit.model, tilts, monitor);
     std::vector<LineTotal> totals(plan.lines.size());
     for (const LineTotal& total : corrected.totals) totals[total.line].add(total);
     outcomes.push_back(restore_levels(plan, fit, std::move(totals)));
@@ -36,7 +36,7 @@ Frame run(StageContext& context) {
   }
 
   Tally tally;
-  Frame frame = write_back(piece, plan, outcomes, std::move(values), cubes, tally);
+  Frame frame = write_back(portion, plan, outcomes, std::move(values), cubes, tally);
   report_findings(plan, outcomes, tally, context.summary, monitor);
   if (!options.table.empty()) write_table(plan, outcomes, options.table, monitor);
   for (std::size_t i = 0; i < options.columns.size(); ++i) {

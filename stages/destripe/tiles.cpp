@@ -60,7 +60,7 @@ Region load_patch(View& input, tiles::Patch patch, const Options& options) {
   return input.load(std::move(patch), wanted);
 }
 
-Piece piece_of(View& input, const Region& region, const Options& options) {
+Portion portion_of(View& input, const Region& region, const Options& options) {
   const Buffer<tiles::RowId> ids = input.ids(region);
   Buffer<Index> files(ids.size());
   std::ranges::transform(ids, files.begin(), [](tiles::RowId id) { return id >> tiles::kRowBits; });
@@ -87,9 +87,8 @@ void count_tile(Unit& unit) {
   if (input.tiles()[unit.index].rows == 0) return;
   const Options options(unit.settings);
   const Region tile = load_patch(input, input.cells_of(unit.index), options);
-  warn_of_sentinels(*unit.scratch.dag.nodes[unit.node].stage, unit.settings, tile.frame,
-                    unit.monitor);
-  save_record(unit, "census", piece_of(input, tile, options).census(), unit.index);
+  warn_of_sentinels(tile.frame, options.columns, unit.monitor);
+  save_record(unit, "census", portion_of(input, tile, options).census(), unit.index);
 }
 
 void plan_survey(Unit& unit) {
@@ -114,9 +113,9 @@ void pair_tile(Unit& unit) {
   const auto plan = load_record<SurveyPlan>(unit, "plan");
   const Region region = load_patch(input, with_whole_cubes(input, unit.index, plan.side), options);
   const Rows ours = region.rows_of(unit.index);
-  Piece piece = piece_of(input, region, options);
-  piece.follow(plan);
-  const destripe::Points points = piece.points();
+  Portion portion = portion_of(input, region, options);
+  portion.follow(plan);
+  const destripe::Points points = portion.points();
   const Buckets cubes = destripe::cubes_of(points, plan.side, unit.monitor);
   const Buffer<destripe::Tilt> tilts = destripe::tilts_of(points, cubes);
 
@@ -127,7 +126,7 @@ void pair_tile(Unit& unit) {
       static_cast<std::size_t>(kSurplus * share * static_cast<double>(plan.most_pairs()));
   for (std::size_t c = 0; c < plan.channels.size(); ++c) {
     Buffer<destripe::Pair> pairs = destripe::find_pairs(
-        points, cubes, tilts, plan.side, piece.values(plan.channels[c]), plan.ranges[c], ours);
+        points, cubes, tilts, plan.side, portion.values(plan.channels[c]), plan.ranges[c], ours);
     plan.thin(pairs, std::max(most, kFewestHandedOn));
     table.add(std::to_string(c), pairs);
   }
@@ -165,13 +164,14 @@ void correct_tile(Unit& unit) {
   if (input.tiles()[unit.index].rows == 0) return;
   const Options options(unit.settings);
   const auto plan = load_record<SurveyPlan>(unit, "plan");
-  Piece piece = piece_of(input, load_patch(input, input.cells_of(unit.index), options), options);
-  piece.follow(plan);
+  Portion portion =
+      portion_of(input, load_patch(input, input.cells_of(unit.index), options), options);
+  portion.follow(plan);
   const auto tilts = Table(unit.path("pairs", unit.index)).array<destripe::Tilt>("tilts");
   TableWriter table(unit.path("corrected", unit.index));
   for (std::size_t c = 0; c < plan.channels.size(); ++c) {
     const Corrected corrected =
-        correct(piece, plan, c, load_record<Fit>(unit, "fit", c).model, tilts, unit.monitor);
+        correct(portion, plan, c, load_record<Fit>(unit, "fit", c).model, tilts, unit.monitor);
     table.add(fmt::format("values {}", c), corrected.values);
     table.add(fmt::format("totals {}", c), corrected.totals);
   }
@@ -202,8 +202,8 @@ void store_tile(Unit& unit) {
   const Options options(unit.settings);
   const auto plan = load_record<SurveyPlan>(unit, "plan");
   const Region tile = load_patch(input, input.cells_of(unit.index), options);
-  Piece piece = piece_of(input, tile, options);
-  piece.follow(plan);
+  Portion portion = portion_of(input, tile, options);
+  portion.follow(plan);
   const Table corrected(unit.path("corrected", unit.index));
   std::vector<Buffer<double>> values;
   values.reserve(plan.channels.size());
@@ -212,8 +212,8 @@ void store_tile(Unit& unit) {
   }
   Tally tally;
   const Frame result = write_back(
-      piece, plan, load_record<std::vector<Outcome>>(unit, "outcomes"), std::move(values),
-      destripe::cubes_of(piece.points(), plan.side, unit.monitor), tally);
+      portion, plan, load_record<std::vector<Outcome>>(unit, "outcomes"), std::move(values),
+      destripe::cubes_of(portion.points(), plan.side, unit.monitor), tally);
   save_record(unit, "tally", std::move(tally), unit.index);
   unit.store(input, tiles::changes(tile.frame, result, {0, result.rows()}), tile.slots);
 }

@@ -66,8 +66,7 @@ void measure_tile(Unit& unit) {
   std::vector<FileExtent> files;
   if (tile.frame.rows() > 0) {
     const Points points(tile.frame, unit.settings, unit.monitor);
-    warn_of_sentinels(*unit.scratch.dag.nodes[unit.node].stage, unit.settings, tile.frame,
-                      unit.monitor);
+    warn_of_sentinels(tile.frame, unit.settings.texts("column"), unit.monitor);
     tally = Tally::of(points);
     if (unit.scratch.has_output_per_file) files = file_extents(unit, input, tile, points);
   }

@@ -349,7 +349,7 @@ def test_tiles_shards_and_threads_give_the_result_of_one_piece(cloudcut, tmp_pat
         cloudcut("destripe", "in", "shards", *flags, "--shard", shard, "--threads", 1)
     assert outputs("shards") == outputs("out")
 
-    assert cloudcut.summary("destripe", "in/*.laz", "all.laz", "--table", "tiled.csv")["tiles"] > 0
+    assert cloudcut.summary("destripe", "in/*.laz", "again/", "--table", "tiled.csv")["tiles"] > 0
     tables = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("tiled", "whole"))
     pd.testing.assert_frame_equal(*tables)
 
