@@ -1,8 +1,11 @@
 #include <cloudcut/api/launch.hpp>
 #include <cloudcut/io/platform/output_file.hpp>
 #include <cloudcut/pipeline/run/summary.hpp>
+#include <cloudcut/pipeline/tiles/streaming.hpp>
 #include <cloudcut/pipeline/tiles/survey.hpp>
 #include <cloudcut/report/recorder.hpp>
+
+#include <algorithm>
 
 namespace cloudcut {
 namespace {
@@ -16,6 +19,15 @@ void write_side_file(const std::string& path, const std::string& text, RunResult
   } catch (const DataError&) {
     if (!result.failure) result.failure = std::current_exception();
   }
+}
+
+bool must_join_files(const Dag& dag) {
+  const auto is_for_each_file = [](const std::string& path) {
+    return path.ends_with('/') || path.find("{name}") != std::string::npos;
+  };
+  return std::ranges::any_of(dag.nodes,
+                             [](const Node& node) { return streaming_of(node).joins_files; }) &&
+         std::ranges::any_of(outputs_of(dag.nodes), is_for_each_file);
 }
 
 Outcome write_side_files(const Plan& plan, const RunOptions& options, RunResult result,
@@ -41,6 +53,7 @@ Outcome launch(Dag dag, const RunOptions& options, RunObserver& observer) {
 Plan plan_launch(Dag dag, const RunOptions& options) {
   std::vector<std::string> side_outputs = {options.summary, options.report};
   std::erase(side_outputs, "");
+  if (!dag.tiles && must_join_files(dag)) dag.tiles.emplace();
   Plan plan(std::move(dag), side_outputs);
   tiles::check_stages(plan);
   return plan;

@@ -166,8 +166,6 @@ Config config_of(const Shortcut& shortcut, std::span<const Flag> flags, bool has
   if (!shortcut.picture_name.empty()) {
     std::string& output = path_of(config.stages.back());
     if (output.ends_with('/')) output += shortcut.picture_name;
-    // Files that were drawn alone would each choose a cell, and get seams.
-    if (output.find("{name}") != std::string::npos) config.tiles.emplace();
   }
   const bool joins = shortcut.joins_inputs || (has_prelude && shortcut.prelude->joins_inputs);
   if (joins && names_several_files(path_of(config.stages.front()))) config.tiles.emplace();

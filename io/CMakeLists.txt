@@ -20,6 +20,7 @@ cloudcut_unit(cloudcut_io cold "${lightly}"
               common/gzip.cpp common/selection.cpp
               cloud/conventions.cpp cloud/header.cpp cloud/pcd.cpp cloud/ply.cpp cloud/ply_header.cpp
               image/jpeg.cpp image/picture.cpp image/png.cpp
+              las/copc.cpp las/extended_records.cpp las/sink.cpp
               las/dimensions.cpp las/draft_*.cpp las/extra_bytes.cpp las/gps_time.cpp
               las/header.cpp las/piecewise.cpp las/plan.cpp las/reader.cpp las/writer.cpp laz/layout.cpp
               npy/archive.cpp npy/array_header.cpp npy/graph.cpp npy/npy.cpp npy/zip.cpp

@@ -48,6 +48,12 @@ System system_of(const std::string& crs) {
   const auto bare = [](std::string_view keyword, int code) {
     return fmt::format(R"({0}["EPSG:{1}",AUTHORITY["EPSG","{1}"]])", keyword, code);
   };
+  // PROJ refuses some pairs of codes that it knows, such as a 3D system with heights.
+  if (System known = parse_system(proj::wkt_of(fmt::format("EPSG:{}", codes[0])));
+      known.horizontal) {
+    if (codes.size() > 1) known.vertical = parse_system(bare("VERT_CS", codes[1])).vertical;
+    return known;
+  }
   // GeoTIFF 1.0 kept this range for geographic systems. Later codes fall anywhere.
   const bool is_geographic = codes[0] >= 4000 && codes[0] < 5000;
   System system = parse_system(bare(is_geographic ? "GEOGCS" : "PROJCS", codes[0]) +

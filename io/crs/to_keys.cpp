@@ -25,6 +25,10 @@ int true_code(const Node& part) {
     return same ? are_alike(part, *same) : !known.horizontal && !known.vertical;
   };
   if (holds(part.code())) return part.code();
+  // From 9.3.1 on, PROJ takes a datum of this name for any other.
+  const Node* base = part.find({"geogcs", "basegeogcrs", "basegeodcrs"});
+  const Node* datum = (base != nullptr ? *base : part).find({"datum"});
+  if (datum != nullptr && datum->name() == "unknown") return 0;
   const int code = proj::identify(part.text);
   return holds(code) ? code : 0;
 }

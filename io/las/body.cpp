@@ -15,6 +15,8 @@ constexpr std::size_t kPlainChunkBytes = 1 << 20;
 constexpr std::uint64_t kLargestEmptyBody = 256;
 /// Points that a header does not count may lie beyond its bounds, but not by more times their size.
 constexpr double kFarthestStray = 10;
+/// In steps of the grid. Random bytes lie this near in one case of 30,000.
+constexpr double kLeastReach = 0x1p26;
 
 /// Tells points from the padding and other bytes that may follow them.
 class Vicinity {
@@ -29,15 +31,18 @@ class Vicinity {
     }
     // A writer that stopped before it had counted has not measured either.
     if (fields.points == 0) reach_ = 0;
+    // Bounds may be as stale as the count.
+    if (reach_ > 0) reach_ = std::max(reach_, kLeastReach);
   }
 
-  bool is_known() const { return reach_ > 0; }
+  /// A reach that takes in nearly any bytes tells nothing.
+  bool is_known() const { return reach_ > 0 && reach_ < 4 * kLeastReach; }
 
   bool holds(std::span<const std::byte> record) const {
     for (std::size_t axis = 0; axis < 3 && is_known(); ++axis) {
       if (std::abs(load<std::int32_t>(record, 4 * axis) - middle_[axis]) > reach_) return false;
     }
-    return std::ranges::any_of(record, [](std::byte byte) { return byte != std::byte{0}; });
+    return std::ranges::any_of(record, [&](std::byte byte) { return byte != record[0]; });
   }
 
  private:
@@ -59,7 +64,9 @@ std::uint64_t count_records(const InputFile& file, const Header& header, const l
 
   std::uint64_t end = claim.points;
   std::uint64_t likely = 0;
-  const auto verdict = [&] { return 2 * likely > end - claim.points ? end : claim.points; };
+  const auto verdict = [&] {
+    return claim.points == 0 || 2 * likely > end - claim.points ? end : claim.points;
+  };
   const std::size_t step = kPlainChunkBytes / size;
   for (std::uint64_t first = claim.points; first < room; first += step) {
     monitor.check();
@@ -77,10 +84,33 @@ std::uint64_t count_records(const InputFile& file, const Header& header, const l
   return verdict();
 }
 
+/// A crash or a download that stopped can leave a file at its full length, with zeros for its last
+/// points. They are told from real ones where the bounds rule out a point at the offset.
+std::uint64_t before_zero_tail(const InputFile& file, const PublicHeader& fields,
+                               const laz::Claim& claim, std::uint64_t rows,
+                               const Monitor& monitor) {
+  bool is_outside = false;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    is_outside = is_outside || fields.offset[axis] < fields.max_and_min[axis][1] - 1 ||
+                 fields.offset[axis] > fields.max_and_min[axis][0] + 1;
+  }
+  if (!is_outside || claim.returns < rows) return rows;
+  const std::size_t size = fields.record_size;
+  std::uint64_t end = rows * size;
+  for (std::size_t left = 0; left == 0 && end > 0;) {
+    monitor.check();
+    left = std::min<std::uint64_t>(end, 1 << 16);
+    const Buffer<std::byte> bytes = file.read(claim.start + end - left, left, "the points");
+    for (; left > 0 && bytes[left - 1] == std::byte{0}; --left) --end;
+  }
+  return end + size <= rows * size ? end / size : rows;
+}
+
 laz::Findings divide_records(const InputFile& file, const Header& header, const laz::Claim& claim,
                              const Monitor& monitor) {
   const std::size_t size = header.fields.record_size;
-  const std::uint64_t rows = count_records(file, header, claim, monitor);
+  const std::uint64_t rows = before_zero_tail(file, header.fields, claim,
+                                              count_records(file, header, claim, monitor), monitor);
   const std::uint64_t left = claim.end - claim.start - rows * size;
   if (left >= size) {
     monitor.warn(fmt::format("{}: {} bytes follow the {} points, and are left out", file.path(),
@@ -103,7 +133,8 @@ laz::Findings find_compressed(const InputFile& file, const laz::Layout& layout,
   laz::Findings found = laz::find_chunks(layout, file, claim, options.monitor);
   const bool may_be_empty = claim.points == 0 && claim.end - claim.start <= kLargestEmptyBody;
   if (options.salvage || may_be_empty) laz::drop_damaged(layout, file, found, options.monitor);
-  if (may_be_empty && (found.chunks.empty() || (!found.is_complete && claim.returns == 0)))
+  if (may_be_empty &&
+      (found.chunks.empty() || (!found.is_complete && found.table_fault && claim.returns == 0)))
     return {};
   return found;
 }

@@ -1,3 +1,4 @@
+#include <cloudcut/io/crs/proj.hpp>
 #include <cloudcut/io/crs/system.hpp>
 #include <cloudcut/io/las/crs.hpp>
 #include <cloudcut/io/las/draft.hpp>
@@ -6,6 +7,10 @@
 
 namespace cloudcut::las {
 namespace {
+
+constexpr int kProjectionKey = 3075;
+constexpr std::uint16_t kWktRecord = 2112;
+constexpr std::uint16_t kKeysRecord = 34735;
 
 enum class Form { either, wkt, keys };
 
@@ -17,7 +22,10 @@ bool came_from_keys(const std::string& crs) {
 void state_crs(Draft& draft, const std::string& crs, Form form) {
   const bool suits_keys =
       came_from_keys(crs) || (form == Form::keys && crs::parse_system(crs).horizontal);
-  const std::string wkt = form == Form::wkt || !suits_keys ? crs::to_wkt(crs) : "";
+  std::string wkt = form == Form::wkt || !suits_keys ? crs::to_wkt(crs) : "";
+  // Other programs understand the keys of a projection that we could not put into WKT.
+  const auto keys = crs::keys_within(wkt);
+  if (keys && keys->code(kProjectionKey) != 0 && wkt.starts_with("LOCAL_CS")) wkt.clear();
   if (!wkt.empty() && wkt.size() < Record::kLargestPayload) return set_wkt(draft.header, wkt);
   if (!suits_keys) {
     return draft.warn(
@@ -39,11 +47,20 @@ Form form_for(const Draft& draft) {
 
 /// Such a file keeps its own records, with their faults.
 bool is_as_read(const Draft& draft) {
-  if (draft.source == nullptr) return false;
+  if (draft.source == nullptr || draft.header.is_upgraded) return false;
+  if (draft.is_copc && !draft.source->octree) return false;
   const PublicHeader& before = draft.source->header.fields;
   const PublicHeader& now = draft.header.fields;
   return before.point_format == now.point_format && before.minor_version == now.minor_version &&
          ((before.encoding ^ now.encoding) & PublicHeader::kWktCrs) == 0;
+}
+
+/// Declared WKT is written as given, and a code replaces a record that PROJ reads otherwise.
+bool is_own_system(const std::string& given, const std::string& own) {
+  if (given.empty() || given == own) return true;
+  if (!crs::are_same(given, own)) return false;
+  return !crs::proj::is_available() ||
+         (!crs::codes_of(given).empty() && crs::proj::are_equivalent(given, own));
 }
 
 }  // namespace
@@ -52,9 +69,13 @@ void place_crs(Draft& draft) {
   const std::string& given = draft.rest.metadata().crs;
   const std::string own = crs_of(draft.header);
   const Form form = form_for(draft);
-  const bool is_own = given.empty() || crs::are_same(given, own);
+  const bool is_own = is_own_system(given, own);
+  const auto has = [&](std::uint16_t id) {
+    return draft.header.find("LASF_Projection", id) != nullptr;
+  };
   const bool has_form =
-      form == Form::either || (form == Form::wkt ? states_wkt(draft.header) : came_from_keys(own));
+      form == Form::either || (form == Form::wkt ? states_wkt(draft.header) && has(kWktRecord)
+                                                 : came_from_keys(own) && has(kKeysRecord));
   if (is_own && (has_form || is_as_read(draft))) return;
 
   if (const std::string& crs = is_own ? own : given; !crs.empty()) state_crs(draft, crs, form);

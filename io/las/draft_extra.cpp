@@ -103,6 +103,14 @@ Column as_numbers(const Draft& draft, std::string_view name, const Column& colum
 void keep_extra_dimensions(Draft& draft) {
   if (draft.source == nullptr) return;
   for (const ExtraDimension& dimension : extra_dimensions(draft.header)) {
+    // The format that was asked for may have a field of its own for it.
+    if (draft.asked.point_format && dimension.width == 1 &&
+        std::ranges::count(standard_dimensions(*draft.asked.point_format), dimension.name,
+                           &Dimension::name) > 0 &&
+        *draft.asked.point_format != draft.source->header.fields.point_format) {
+      draft.extras_have_changed = true;
+      continue;
+    }
     const std::span columns = draft.rest.columns();
     const auto found = std::ranges::find(columns, dimension.name, &NamedColumn::name);
     if (found != columns.end() && can_hold(draft, dimension, found->column)) {

@@ -25,7 +25,6 @@ class ChunkFinder {
     Findings stated{{{claim_.start, claim_.end - claim_.start, claim_.points}}};
     const bool is_possible = claim_.points / kMostPointsPerByte <= stated.chunks[0].size;
     if (claim_.points == 0 || !is_possible) return walk();
-    if (claim_.returns <= claim_.points) return stated;
     const Findings found = walk();
     return found.is_complete ? found : stated;
   }

@@ -117,6 +117,14 @@ std::vector<Sample> samples_of(const Unit& unit, std::span<const std::size_t> fi
   return samples;
 }
 
+/// Of no rows, if an earlier release decoded the file.
+Census census_in(const Table& samples) {
+  Census census;
+  if (const Value* note = samples.notes().find("census"))
+    Archive::unpack(note->as<std::string>(), census);
+  return census;
+}
+
 /// The samples were drawn before the units and the no-returns were known.
 Site as_understood(Site site, const Semantics& semantics) {
   const Site nowhere = Site::of({NAN, NAN, NAN}, site.id);
@@ -143,9 +151,7 @@ void cut(Unit& unit) {
     }
     good_files.push_back(file);
     const Table sampled(unit.path("samples", file));
-    if (const Value* census = sampled.notes().find("census")) {
-      Archive::unpack(census->as<std::string>(), censuses.emplace_back());
-    }
+    censuses.push_back(census_in(sampled));
     const Buffer<FileRange> ranges = sampled.array<FileRange>("pieces");
     layout.ranges.insert(layout.ranges.end(), ranges.begin(), ranges.end());
     first_ranges.push_back(unit.path("decoding", ranges[0].first()));
@@ -259,6 +265,10 @@ void count_copies(Unit& unit) {
 }
 
 }  // namespace
+
+std::string crs_of_file(const Scratch& scratch, std::size_t file) {
+  return census_in(Table(scratch.path(scratch.source, "samples", file))).crs;
+}
 
 std::vector<Step> spill_steps() {
   return {{"decoding", Over::files, decode},

@@ -62,6 +62,8 @@ struct Streaming {
   std::string (*bound_unit)(const Settings& settings) = nullptr;
   /// For a stage with an output: whether it writes range by range, and not the whole at once.
   bool (*appends)(const Settings& settings) = nullptr;
+  /// Whether files that it took one by one would get seams, so that a batch goes in tiles.
+  bool joins_files = false;
 };
 
 inline const Streaming& streaming_of(const Node& node) {

@@ -54,6 +54,16 @@ std::string key_of(const Scratch& scratch) {
   return digest(fmt::format("{} {} {}", key, scratch.budget.memory, kStateVersion));
 }
 
+/// The first output that is a stage's main one. A table beside it may lie on another disk.
+std::string home_of(const Dag& dag) {
+  for (const Node& node : dag.nodes) {
+    for (const Option& option : node.stage->options) {
+      if (option.kind == Kind::output_path && option.required) return paths_of(node, option).at(0);
+    }
+  }
+  return outputs_of(dag.nodes).front();
+}
+
 class Survey final : public Work {
  public:
   /// `outputs` are those of each node. Shards share their work, so they always resume.
@@ -62,7 +72,7 @@ class Survey final : public Work {
       : scratch_(std::move(dag), budget),
         shard_(options.shard),
         resumes_(options.resume || options.shard.count > 1),
-        home_(outputs_of(scratch_.dag.nodes).front()),
+        home_(home_of(scratch_.dag)),
         key_(key_of(scratch_)),
         outputs_(scratch_, key_) {
     for (const std::size_t node : schedule_nodes(scratch_)) {

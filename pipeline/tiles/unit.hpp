@@ -85,6 +85,9 @@ Frame changes(const Frame& before, const Frame& after, Rows rows);
 /// The one step of a stage that needs no more than its Tiling says.
 void run_on_tile(Unit& unit);
 
+/// The coordinate system of one of the inputs that could be read, or empty.
+std::string crs_of_file(const Scratch& scratch, std::size_t file);
+
 /// A row with the columns of all these tables in their common types, or none if they are empty.
 Frame common_pattern(std::span<const std::string> tables, const Monitor& monitor);
 

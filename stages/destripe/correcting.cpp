@@ -87,6 +87,10 @@ Corrected correct(const Portion& portion, const SurveyPlan& plan, std::size_t ch
   const Numbers values = portion.values(plan.channels[channel]);
   const destripe::ValueRange& range = plan.ranges[channel];
   Corrected result{Buffer<double>(points.size()), {}};
+  // A few glints must not set the level of the survey.
+  const double glint = model.is_additive || model.terms.is_empty()
+                           ? HUGE_VAL
+                           : 10 * std::exp(model.origin + model.highest_level);
   const auto correct_block = [&](std::size_t begin, std::size_t end) {
     monitor.check();
     std::map<Index, LineTotal> totals;
@@ -100,6 +104,7 @@ Corrected correct(const Portion& portion, const SurveyPlan& plan, std::size_t ch
         continue;
       const bool changes = model.corrects(line);
       if (changes) result.values[row] = model.corrected(points.look(row, tilts[row]), value);
+      if (value > glint) continue;
       if (total == nullptr || total->line != line) total = &totals[line];
       total->add({line, 1, value, changes ? result.values[row] : value});
     }

@@ -159,7 +159,7 @@ SurveyCensus Portion::census() const {
       const Numbers numbers = values(channel);
       for (std::size_t row = begin; row < end; ++row) {
         const double value = numbers[row];
-        if (takes_part_[row] == 0 || !std::isfinite(value)) continue;
+        if (takes_part_[row] == 0 || !(std::abs(value) < 1e30)) continue;
         if (value > channel.highest) channel.highest = value, channel.at_highest = 0;
         channel.at_highest += value == channel.highest ? 1 : 0;
         channel.negatives += value < 0 ? 1 : 0;

@@ -149,6 +149,7 @@ void fit_survey(Unit& unit) {
       found += more.size();
     }
     if (c == 0 && most < std::min(found, plan.most_pairs())) {
+      unit.summary.set("tile_error_bound", Value());  // the result is not the untiled one
       unit.monitor.note(
           fmt::format("memory limits the fit to {} of {} pairs; more --memory makes "
                       "it finer",
@@ -253,6 +254,6 @@ bool appends(const Settings& /*settings*/) { return true; }
 
 }  // namespace
 
-extern const Streaming kStreaming{.steps = steps, .appends = appends};
+extern const Streaming kStreaming{.steps = steps, .appends = appends, .joins_files = true};
 
 }  // namespace cloudcut::destripe_stage

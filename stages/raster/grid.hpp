@@ -67,7 +67,8 @@ struct Grid {
   double no_data = NAN;
 
   std::int64_t index_of(double coordinate) const {
-    return static_cast<std::int64_t>(std::floor(coordinate / cell));
+    // The quotient of a point on a border may be rounded to just below it.
+    return static_cast<std::int64_t>(std::floor(coordinate / cell + 1e-6));
   }
   void archive(Archive& a) { a(subject, labels, crs, spacing, cell, reach, type, no_data); }
 };

@@ -16,10 +16,13 @@ namespace {
 constexpr std::size_t kMostBands = 32;
 
 /// Numbers whose mean means nothing. Some programs store even these as floats.
-bool names_a_code(const std::string& name, Type type) {
-  return is_among(name, {"classification", "label", "point_source_id", "scanner_channel", "ring",
-                         "user_data", "return_number"}) ||
-         (is_integer(type) && lowercase(name).ends_with("_id"));
+bool names_a_code(const std::string& name) {
+  const std::size_t n = name.size();
+  const bool is_camel_id = n > 2 && name[n - 3] >= 'a' && name[n - 3] <= 'z' &&
+                           (name.ends_with("ID") || name.ends_with("Id"));
+  return is_camel_id || lowercase(name).ends_with("_id") ||
+         is_among(name, {"classification", "label", "segment", "cluster", "scanner_channel", "ring",
+                         "user_data", "return_number"});
 }
 
 Subject subject_of(const Layer& layer, const Frame& frame, Statistic statistic) {
@@ -69,7 +72,7 @@ Layer layer_of(const Settings& settings, const Frame& frame) {
     return layer;
   }
   Layer layer = report::named_layer(frame, names.at(0));
-  if (names_a_code(names[0], frame.at(names[0]).type())) layer.meaning = Meaning::labels;
+  if (names_a_code(names[0])) layer.meaning = Meaning::labels;
   return layer;
 }
 

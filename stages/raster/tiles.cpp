@@ -126,7 +126,7 @@ void sort_tile(Unit& unit) {
 void draw_output(Unit& unit) {
   const std::string& path = unit.scratch.schedules[unit.node].outputs[unit.index];
   const Table planned(unit.path("planning", 0));
-  const auto grid = unpacked<Grid>(planned);
+  auto grid = unpacked<Grid>(planned);
   const Buffer<Extent> of_tiles = planned.array<Extent>("tiles");
   Extent extent = planned.array<Extent>("outputs")[unit.index];
   const bool is_empty = extent.is_empty();
@@ -135,6 +135,10 @@ void draw_output(Unit& unit) {
         fmt::format("{}: its input has no point to draw, so it is one cell of no data", path));
     extent = *std::ranges::find(of_tiles, false, &Extent::is_empty);
     extent = {{extent.x.low, extent.x.low}, {extent.y.low, extent.y.low}};
+  }
+  if (unit.scratch.has_output_per_file && !is_empty) {
+    if (std::string own = tiles::crs_of_file(unit.scratch, unit.index); !own.empty())
+      grid.crs = std::move(own);
   }
   const Window window(extent, grid, path);
 
@@ -172,7 +176,9 @@ constexpr tiles::KeyRule kKeys[] = {{"width", tiles::KeyRule::largest},
 
 }  // namespace
 
-extern const Streaming kStreaming{
-    .steps = steps, .keys = kKeys, .appends = [](const Settings&) { return true; }};
+extern const Streaming kStreaming{.steps = steps,
+                                  .keys = kKeys,
+                                  .appends = [](const Settings&) { return true; },
+                                  .joins_files = true};
 
 }  // namespace cloudcut::raster_stage

@@ -299,3 +299,22 @@ def test_without_proj_codes_decide_and_format_6_keeps_the_keys(cloudcut, tmp_pat
     assert "different coord" not in messages and "asks for WKT" in messages
     assert keys_in(tmp_path / "out.las") == KEYS["projected"][0]
     assert "may have different" in cloudcut("convert", "[ac].las", "out.las", **NO_PROJ).stderr
+
+
+def test_wkt_under_an_old_user_id_becomes_the_standard_record_in_copc(cloudcut, tmp_path):
+    save(tmp_path / "a.las", {1024: 1, 3072: 26910})
+    cloud = laspy.read(tmp_path / "a.las")
+    wkt = pyproj.CRS(26910).to_wkt("WKT1_GDAL").encode() + b"\0"
+    cloud.header.vlrs.append(laspy.VLR("liblas", 2112, "", wkt))
+    cloud.write(tmp_path / "a.las")
+    cloudcut("convert", "a.las", "a.copc.laz")
+    (record,) = laspy.read(tmp_path / "a.copc.laz").header.vlrs.get("WktCoordinateSystemVlr")
+    assert record.parse_crs().to_epsg() == 26910
+
+
+def test_keys_of_a_projection_that_we_cannot_spell_stay_keys(cloudcut, tmp_path):
+    save(tmp_path / "a.las", {1024: 1, 2048: 4148, 3072: 32767, 3075: 27, 3076: 9001, 3080: 29.0})
+    done = cloudcut("convert", "a.las", "b.las", "--point-format", 6)
+    assert "written as GeoTIFF keys" in done.stderr
+    (record,) = laspy.read(tmp_path / "b.las").header.vlrs.get("GeoKeyDirectoryVlr")
+    assert {key.id: key.value_offset for key in record.geo_keys}[3075] == 27

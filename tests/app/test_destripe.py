@@ -416,3 +416,37 @@ def test_real_surveys(cloudcut, tmp_path, data, name, side, most):
     single = np.array(las.number_of_returns) == 1
     cloud = {key: np.array(las[key])[single] for key in (*"xyz", "point_source_id", "intensity")}
     assert disagreement(cloud, cloud["intensity"].astype(float), side) < most
+
+
+def test_glints_do_not_set_the_level(cloudcut):
+    cloud = striped(flight())
+    _, plain = destripe(cloudcut, cloud)
+    glints = np.flatnonzero(cloud["point_source_id"] == 2)[:3]
+    cloud["intensity"][glints] = [1e9, 2e8, 65535]
+    _, out = destripe(cloudcut, cloud)
+    assert np.median(out["intensity"] / plain["intensity"]) == pytest.approx(1, abs=0.005)
+
+
+def test_a_far_stray_pair_changes_nothing_else(cloudcut):
+    cloud = flight()
+    blot = (cloud["point_source_id"] == 2) * np.exp(-(((cloud["y"] - 50) / 8) ** 2))
+    cloud["intensity"] *= 1 + 0.4 * blot * np.sin(cloud["x"] / 5)
+    _, plain = destripe(cloudcut, cloud)
+    rows = np.concatenate([np.flatnonzero(cloud["point_source_id"] == n)[:5] for n in (1, 2)])
+    for axis in "xyz":
+        cloud[axis][rows] = -5e6 if axis == "x" else 0.3
+    _, out = destripe(cloudcut, cloud)
+    assert np.quantile(abs(out["intensity"] / plain["intensity"] - 1), 0.99) < 0.01
+
+
+def test_a_pipeline_file_takes_a_folder_as_one_survey(cloudcut, tmp_path):
+    cloud = striped(flight())
+    (tmp_path / "in").mkdir()
+    for line in range(1, 5):
+        own = cloud["point_source_id"] == line
+        np.savez(tmp_path / f"in/{line}.npz", **{name: cloud[name][own] for name in cloud})
+    table = {"type": "destripe", "table": "elsewhere/lines.csv"}
+    cloudcut.run({"type": "read", "path": "in"}, table, {"type": "write", "path": "out/"})
+    found = [np.load(tmp_path / f"out/{line}.npz")["intensity"] for line in range(1, 5)]
+    assert error(np.concatenate(found), flight()["intensity"]) < 0.02
+    assert list((tmp_path / "out/.cloudcut").glob("*.survey"))

@@ -167,3 +167,41 @@ def test_an_uncounted_file_that_ends_within_a_point_is_a_loss(cloudcut, tmp_path
     file.count(0, forget_returns=True)
     file.end(len(file.raw) - 5)
     assert salvaged(cloudcut, file).tobytes() == file.points[:-1].tobytes()
+
+
+def plain_points(path, x, extra=()):
+    header = laspy.LasHeader(point_format=3, version="1.2")
+    header.scales, header.offsets = [0.01] * 3, [0, 0, 0]
+    header.add_extra_dims(list(extra))
+    cloud = laspy.LasData(header)
+    cloud.x = cloud.y = cloud.z = x
+    cloud.return_number = cloud.number_of_returns = cloud.blue = np.ones(len(x), "u1")
+    for dimension in extra:
+        cloud[dimension.name] = np.arange(len(x))
+    cloud.write(path)
+    return path.read_bytes()
+
+
+def test_zeros_in_the_place_of_the_last_points_are_no_points(cloudcut, tmp_path):
+    raw = plain_points(tmp_path / "a.las", np.arange(1000, 1100))
+    (tmp_path / "a.las").write_bytes(raw[: -40 * 34] + bytes(40 * 34))
+    assert "--salvage" in cloudcut("convert", "a.las", "b.las", status=1).stderr
+    cloudcut("convert", "a.las", "b.las", "--salvage")
+    # The last whole record ends in a zero too, so it cannot be trusted.
+    np.testing.assert_array_equal(laspy.read(tmp_path / "b.las").x, np.arange(1000, 1059))
+
+
+def test_points_beyond_stale_bounds_are_read_and_padding_is_not(cloudcut, tmp_path):
+    near = plain_points(tmp_path / "a.las", np.arange(10))
+    far = plain_points(tmp_path / "a.las", np.arange(5000, 5010))[-10 * 34 :]
+    for tail, rows in (far, 20), (b"\xff" * 340, 10):
+        (tmp_path / "a.las").write_bytes(near + tail)
+        assert cloudcut.info("a.las")["rows"] == rows
+
+
+def test_an_extra_dimension_moves_into_the_field_of_its_name(cloudcut, tmp_path):
+    plain_points(tmp_path / "a.las", np.arange(10), [laspy.ExtraBytesParams("nir", "u2")])
+    cloudcut("convert", "a.las", "b.las", "--point-format", 8)
+    cloud = laspy.read(tmp_path / "b.las")
+    assert list(cloud.nir) == list(range(10))
+    assert not list(cloud.point_format.extra_dimensions)

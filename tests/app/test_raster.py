@@ -57,7 +57,7 @@ def picture(path):
 
 
 def expected(points, values, cell, statistic="mean"):
-    column, row = (np.floor(points[axis] / cell).astype(int) for axis in "xy")
+    column, row = (np.floor(points[axis] / cell + 1e-6).astype(int) for axis in "xy")
     shape = np.ptp(row) + 1, np.ptp(column) + 1
     cells = np.ravel_multi_index((row.max() - row, column - column.min()), shape)
     counts = np.bincount(cells, minlength=np.prod(shape))
@@ -318,3 +318,29 @@ def test_a_full_disk_or_a_wrong_name_leaves_no_file(cloudcut, tmp_path, points):
     assert "out.tif: cannot write" in done.stderr
     assert "must end in .tif" in cloudcut("raster", "in.las", "out.png", status=2).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["in.las"]
+
+
+def test_points_on_a_grid_get_a_cell_each(cloudcut, tmp_path):
+    lines = [f"{x / 10},{y / 10},{x + 100 * y}" for y in range(1, 40) for x in range(1, 40)]
+    (tmp_path / "grid.csv").write_text("\n".join(["x,y,z", *lines]))
+    cloudcut("raster", "grid.csv", "out.tif", "--column", "z", "--cell", 0.1, "--fill", 0)
+    steps = np.arange(1, 40)
+    np.testing.assert_array_equal(picture(tmp_path / "out.tif"), steps + 100 * steps[::-1, None])
+
+
+def test_ids_stored_as_floats_are_not_averaged(cloudcut, tmp_path):
+    points = scene(5000)
+    np.savez(tmp_path / "in.npz", **points, treeID=10.0 * points["classification"])
+    cloudcut("raster", "in.npz", "out.tif", "--column", "treeID", "--cell", 10)
+    values = picture(tmp_path / "out.tif")
+    assert set(values[~np.isnan(values)]) == {20, 50, 60}
+
+
+def test_each_picture_has_the_system_of_its_own_file(cloudcut, tmp_path):
+    (tmp_path / "zones").mkdir()
+    for code in (25832, 25833):
+        save_system(tmp_path / f"zones/{code}.las", {1024: 1, 3072: code})
+    cloudcut("raster", "zones", "out/", "--column", "z", "--cell", 5)
+    for code in (25832, 25833):
+        with rasterio.open(tmp_path / f"out/{code}.tif") as file:
+            assert file.crs.to_epsg() == code

@@ -179,7 +179,7 @@ std::array<Disagreement, 2> disagreements(const Points& points, const Buckets& c
       for (const Index row : cubes[cube]) {
         if (points.is_solid[row] == 0) continue;
         const std::array both{values[0][row], values[1][row]};
-        if (!std::isfinite(both[0] + both[1])) continue;
+        if (!(std::abs(both[0]) + std::abs(both[1]) < 1e30)) continue;
         const auto found = std::ranges::find(lines, points.lines[row], &LineSums::line);
         LineSums& line =
             found != lines.end() ? *found : lines.emplace_back(LineSums{points.lines[row]});

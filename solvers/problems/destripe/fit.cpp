@@ -1,6 +1,9 @@
+#include <cloudcut/solvers/problems/destripe/cubes.hpp>
 #include <cloudcut/solvers/problems/destripe/field.hpp>
 #include <cloudcut/solvers/problems/destripe/fit.hpp>
 #include <cloudcut/solvers/problems/destripe/trends.hpp>
+
+#include <map>
 
 namespace cloudcut::destripe {
 namespace {
@@ -82,9 +85,22 @@ std::optional<std::array<double, 2>> held_out_medians(const Model& model, const 
                     median([&](Index i) { return all[i].residual - field.difference(i); })};
 }
 
+/// A few pairs far from all others would stretch their lines, and with them every field's nodes.
+void drop_strays(Problem& problem) {
+  constexpr double kAreaInCubes = 1024;
+  const std::size_t fewest = std::min<std::size_t>(8, problem.pairs.size() / 100);
+  const auto area_of = [&](const Pair& pair) {
+    return cube_hash({pair.x, pair.y, 0}, kAreaInCubes * problem.side);
+  };
+  std::map<std::uint64_t, std::size_t> counts;
+  for (const Pair& pair : problem.pairs) ++counts[area_of(pair)];
+  std::erase_if(problem.pairs, [&](const Pair& pair) { return counts[area_of(pair)] < fewest; });
+}
+
 }  // namespace
 
 Result solve(Problem problem, const Options& options) {
+  drop_strays(problem);
   const std::vector<Rows> overlaps = sort_into_overlaps(problem.pairs, problem.lines);
   const std::span<const Pair> pairs = problem.pairs;
   Result result{lay_out(pairs, overlaps, problem.lines, problem.side), pairs.size()};
