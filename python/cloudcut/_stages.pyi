@@ -77,6 +77,9 @@ def write(
     coordinates: Literal["float32", "float64"] | None = None,
     shift: ArrayLike | None = None,
     channels: str | Sequence[str | int] | None = None,
+    las_version: float | None = None,
+    point_format: int | None = None,
+    las_scale: ArrayLike | None = None,
     threads: int | None = None,
 ) -> None:
     """Writes every column to a file. The file appears whole or not at all.
@@ -98,6 +101,52 @@ def write(
     channels : a list of names
         The one to four columns that a PNG shows. One column of labels makes a palette image. By
         default the colours, else `intensity`, else `label`.
+    las_version : a number from 1.1 to 1.5
+        The version of LAS or LAZ. By default the input's, or the first that holds the data.
+    point_format : an integer from 0 to 10
+        The point format of LAS, LAZ or COPC. Standard fields that it lacks are left out. By
+        default the input's, or the first that holds the data.
+    las_scale : a list of numbers
+        The step to which LAS, LAZ and COPC round coordinates, such as 0.001: one for all axes,
+        or three. By default the input's, or the coarsest that is exact.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def raster(
+    path: StrPath,
+    data: Columns,
+    *,
+    column: str | Sequence[str | int] = ["intensity"],
+    cell: float | Literal["auto"] = "auto",
+    statistic: Literal["auto", "mean", "highest", "commonest"] = "auto",
+    where: str | None = None,
+    fill: float | Literal["auto"] = "auto",
+    threads: int | None = None,
+) -> dict[str, Any]:
+    """Writes a column as a georeferenced picture, seen from above. It is a tiled, compressed
+    GeoTIFF, with north up and cells at multiples of their size.
+
+    `data` is a Frame, which brings its coordinate system, or any named columns with x and y.
+    The result has the stage's keys of a summary, such as `cell`.
+
+    Other Parameters
+    ----------------
+    column : a list of names
+        What to draw. Several columns, or a wide one, give a band each. `colour` stands for red,
+        green and blue.
+    cell : a number above 0, or auto
+        The side of a cell, in the unit of x and y. `auto` takes a round number near the spacing
+        of the points.
+    statistic : one of auto, mean, highest, commonest
+        What a cell shows of its points: their mean, the value of the highest one, or their
+        commonest value. `auto` takes the commonest of labels, and the mean of anything else.
+    where : text
+        A condition, such as `classification == 2`. Only the points that meet it are drawn. By
+        default all are.
+    fill : a number from 0, or auto
+        The widest gap that is filled from the cells around it, in the unit of x and y. `auto`
+        is five spacings of the points, and 0 fills none.
     threads : an integer from 1
         The most threads to use; by default all cores. The result is the same.
     """
@@ -193,6 +242,44 @@ def features(
         ground is found on cells of 1/32 of it. auto is 32 metres.
     position : a list of names
         The columns that place a row. By default x, y and, if there is one, z.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
+def destripe(
+    points: Columns,
+    *,
+    column: str | Sequence[str | int] = ["intensity"],
+    groups: str | Sequence[str | int] | None = None,
+    reference: str | None = None,
+    correction: Literal["auto", "gain", "offset"] = "auto",
+    table: StrPath | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Makes overlapping flight lines or scans agree in intensity. It fits a correction for each
+    line where lines see the same surfaces, needs no trajectory, and never blurs. A line that
+    overlaps no other stays as it is.
+
+    `points` is named columns such as a Frame, with x, y and whatever tells the lines apart. The
+    result's `values` is the corrected `column` in its own type, or several side by side.
+
+    Other Parameters
+    ----------------
+    column : a list of names
+        The column to correct, or several, such as red, green, blue.
+    groups : a list of names
+        The columns that tell the lines apart. gps_time stands for its gaps, and in tiles `file`
+        for the input. By default point_source_id, scan, scanner_channel, ring and gps_time, or
+        else the file.
+    reference : text
+        A line that keeps its mean level, such as a point_source_id. By default the survey keeps
+        its own.
+    correction : one of auto, gain, offset
+        Whether values are multiplied, or shifted as decibels must be. With auto they are
+        shifted if many are negative, or if that fits clearly better.
+    table : a path
+        A file, such as a .csv, for a row per line: its name, points, pairs, mean before and
+        after, and gain or offset. By default none.
     threads : an integer from 1
         The most threads to use; by default all cores. The result is the same.
     """

@@ -1,6 +1,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/graph/neighbours.hpp>
 #include <cloudcut/graph/voxels.hpp>
+#include <cloudcut/solvers/methods/muted.hpp>
 #include <cloudcut/solvers/problems/destripe/cubes.hpp>
 
 #include <algorithm>
