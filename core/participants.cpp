@@ -1,3 +1,4 @@
+#include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/participants.hpp>
 #include <cloudcut/core/random.hpp>
@@ -61,6 +62,8 @@ Buffer<Index> originals_of(const Frame& frame, std::span<const std::string> also
   const Numbers place(frame, {"x", "y", "z"});
   std::vector<std::string> names = {"gps_time", "return_number", "intensity"};
   if (frame.find("gps_time") == nullptr) names = frame.names();
+  std::erase_if(names,
+                [](const std::string& name) { return equal_ignoring_case(name, "withheld"); });
   names.insert(names.end(), also.begin(), also.end());
   std::vector<std::span<const std::byte>> rest;
   for (const std::string& name : names) {
@@ -95,29 +98,35 @@ Buffer<Index> originals_of(const Frame& frame, std::span<const std::string> also
   const Buffer<std::uint8_t> left_out = left_out_of(frame);
   Buffer<Index> originals(frame.rows());
   Buffer<Index> table(std::bit_ceil(frame.rows() + frame.rows() / 2 + 1), kNoIndex);
+  const auto slot_of = [&](Index row) -> Index& {
+    for (std::size_t probe = hashes[row];; ++probe) {
+      Index& first = table[probe & (table.size() - 1)];
+      if (first == kNoIndex || (hashes[first] == hashes[row] && are_equal(first, row)))
+        return first;
+    }
+  };
   for (Index row = 0; row < frame.rows(); ++row) {
     originals[row] = row;
     if (place.size() < 2 || !std::isfinite(place(0, row))) continue;
     if (!left_out.empty() && left_out[row] != 0) continue;
-    for (std::size_t probe = hashes[row];; ++probe) {
-      Index& first = table[probe & (table.size() - 1)];
-      if (first == kNoIndex) first = row;
-      if (first != row && (hashes[first] != hashes[row] || !are_equal(first, row))) continue;
-      originals[row] = first;
-      break;
-    }
+    Index& first = slot_of(row);
+    originals[row] = first = std::min(first, row);
   }
+  // Tiling programs flag the points of a buffer as withheld.
+  parallel_for(left_out.size(), [&](std::size_t row) {
+    if (left_out[row] != 0 && slot_of(row) != kNoIndex) originals[row] = slot_of(row);
+  });
   return originals;
 }
 
-Participants::Participants(Buffer<Index> originals) : places(std::move(originals)) {
+Participants::Participants(std::span<const Index> originals) : places(originals.size(), kNoIndex) {
   for (Index row = 0; row < places.size(); ++row) {
-    if (places[row] == row) {
-      places[row] = static_cast<Index>(rows.size());
-      rows.push_back(row);
-    } else if (places[row] != kNoIndex) {
-      places[row] = places[places[row]];
-    }
+    if (originals[row] != row) continue;
+    places[row] = static_cast<Index>(rows.size());
+    rows.push_back(row);
+  }
+  for (Index row = 0; row < places.size(); ++row) {
+    if (originals[row] != kNoIndex) places[row] = places[originals[row]];
   }
 }
 
@@ -135,9 +144,9 @@ std::shared_ptr<const Participants> participants_of(const Frame& frame) {
   Buffer<Index> originals = has_copies ? originals_of(frame) : Buffer<Index>(frame.rows());
   if (!has_copies) std::iota(originals.begin(), originals.end(), Index{0});
   for (std::size_t row = 0; row < left_out.size(); ++row) {
-    if (left_out[row] != 0) originals[row] = kNoIndex;
+    if (left_out[row] != 0 && originals[row] == row) originals[row] = kNoIndex;
   }
-  auto participants = std::make_shared<const Participants>(std::move(originals));
+  auto participants = std::make_shared<const Participants>(originals);
   return participants->rows.size() < frame.rows() ? participants : nullptr;
 }
 

@@ -17,7 +17,7 @@ double snapped(double coordinate, const Semantics& semantics);
 
 /// For each row, the first with its position, time, return number and intensity, and its values in
 /// the columns `also`. Where there is no time to tell two measurements of one place apart, all
-/// columns must agree. A row that takes no part, or has no position, stands alone.
+/// columns must agree. A row that takes no part is no original, though it may be a copy.
 Buffer<Index> originals_of(const Frame& frame, std::span<const std::string> also = {});
 
 struct Participants {
@@ -26,8 +26,8 @@ struct Participants {
   /// For every row of the frame, the place in `rows` of the one whose result it gets, or kNoIndex.
   Buffer<Index> places;
 
-  /// `originals` has each row itself, an earlier one that it copies, or kNoIndex to leave it out.
-  explicit Participants(Buffer<Index> originals);
+  /// `originals` has each row itself, the one that it copies, or kNoIndex to leave it out.
+  explicit Participants(std::span<const Index> originals);
 
   /// The places of those among a range of the frame's rows.
   Rows within(Rows range) const;

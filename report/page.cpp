@@ -103,7 +103,7 @@ std::string title(const Node& node, const std::optional<Comparison>& comparison)
 /// What a stage is for: the first sentence of its help.
 std::string purpose(const Node& node) {
   if (node.stage->section == nullptr) return "";
-  const std::string& help = node.stage->help;
+  const std::string help = node.stage->help + ' ';
   return R"(<p class="purpose">)" + escaped(help.substr(0, help.find(". "))) + ".</p>";
 }
 

@@ -23,15 +23,20 @@ void Census::add(const Frame& frame) {
   }
   if (axes.size() < 2) return;
   const bool has_z = axes.size() == 3;
+  const auto widen = [](std::array<double, 4>& box, const std::array<double, 4>& other) {
+    box = {std::min(box[0], other[0]), std::min(box[1], other[1]), std::max(box[2], other[2]),
+           std::max(box[3], other[3])};
+  };
   const auto count = [&](std::size_t begin, std::size_t end) {
     Census part;
     for (std::size_t row = begin; row < end; ++row) {
-      if (!is_withheld.empty() && is_withheld[row] != 0) continue;
       const std::array point{axes[0][row], axes[1][row], has_z ? axes[2][row] : 0};
+      const bool takes_part = is_withheld.empty() || is_withheld[row] == 0;
       if (has_z && point == std::array<double, 3>{}) {
-        ++part.at_origin;
+        part.at_origin += takes_part ? 1 : 0;
       } else if (std::isfinite(point[0] + point[1] + point[2])) {
-        for (std::size_t i = 0; i < 3; ++i) {
+        widen(part.outline, {point[0], point[1], point[0], point[1]});
+        for (std::size_t i = 0; i < 3 && takes_part; ++i) {
           part.low[i] = std::min(part.low[i], point[i]);
           part.high[i] = std::max(part.high[i], point[i]);
         }
@@ -41,6 +46,7 @@ void Census::add(const Frame& frame) {
   };
   for (const Census& part : parallel_map_blocks(frame.rows(), count)) {
     at_origin += part.at_origin;
+    widen(outline, part.outline);
     for (std::size_t i = 0; i < 3; ++i) {
       low[i] = std::min(low[i], part.low[i]);
       high[i] = std::max(high[i], part.high[i]);

@@ -22,10 +22,14 @@ struct Census {
   /// Of x, y and z, in all other rows.
   std::array<double, 3> low{HUGE_VAL, HUGE_VAL, HUGE_VAL};
   std::array<double, 3> high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+  /// The least x and y and the greatest, with the withheld rows.
+  std::array<double, 4> outline{HUGE_VAL, HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
 
   void add(const Frame& frame);
 
-  void archive(Archive& a) { a(path, crs, semantics, rows, withheld, at_origin, low, high); }
+  void archive(Archive& a) {
+    a(path, crs, semantics, rows, withheld, at_origin, low, high, outline);
+  }
 };
 
 /// Sets `copies` in the summary and says so, unless there are none.

@@ -46,6 +46,12 @@ std::size_t sample_step(const Scratch& scratch, std::size_t file_rows) {
       1, std::min(static_cast<std::size_t>(rows / kSamplesPerTile), file_rows / fewest));
 }
 
+/// A withheld point goes to the tile of its place, where it may prove to be a copy.
+Buffer<Point> places_of(Frame frame) {
+  frame.remove("withheld");
+  return points_of(frame);
+}
+
 void spill_ranges(Unit& unit) {
   const Scratch& scratch = unit.scratch;
   const std::string& path = scratch.files[unit.index];
@@ -64,7 +70,7 @@ void spill_ranges(Unit& unit) {
     frame.metadata().path = path;
     census.add(frame);
     if (frame.graph()) throw DataError("a graph that comes from a file cannot be cut into tiles");
-    const Buffer<Point> points = rows > 0 ? points_of(frame) : Buffer<Point>();
+    const Buffer<Point> points = rows > 0 ? places_of(frame) : Buffer<Point>();
     for (std::size_t first = 0; first < points.size(); first += step) {
       const std::size_t count = std::min(step, points.size() - first);
       const std::size_t row = first + random.below(count);
@@ -192,7 +198,7 @@ void deal(Unit& unit) {
     frame = conformed(std::move(frame), unit.scratch.pattern());
     frame.metadata().semantics = unit.scratch.semantics();
     const Semantics& semantics = semantics_of(frame);
-    const Buffer<Point> points = points_of(frame);
+    const Buffer<Point> points = places_of(frame);
     const bool may_have_copies = unit.scratch.may_have_copies();
     parallel_for(tiles.size(), [&](std::size_t row) {
       Site site{points[row], first + row};

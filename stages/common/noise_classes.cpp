@@ -60,7 +60,7 @@ std::shared_ptr<const Participants> without_noise(const Frame& frame,
                                                         : static_cast<Index>(rows.size()));
   }
   if (std::ranges::find(rows, kNoIndex) == rows.end()) return nullptr;
-  return std::make_shared<const Participants>(std::move(rows));
+  return std::make_shared<const Participants>(rows);
 }
 
 void report_noise_points(std::size_t count, Values& summary, const Monitor& monitor) {

@@ -62,7 +62,9 @@ Census total_of(std::span<const Census> files) {
 bool any_overlap(std::span<const Census> files) {
   for (const Census& a : files) {
     for (const Census& b : std::span(files.data(), &a)) {
-      const auto share = [&](int i) { return a.low[i] < b.high[i] && b.low[i] < a.high[i]; };
+      const auto share = [&](int i) {
+        return a.outline[i] < b.outline[i + 2] && b.outline[i] < a.outline[i + 2];
+      };
       if (share(0) && share(1)) return true;
     }
   }

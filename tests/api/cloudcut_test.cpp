@@ -35,7 +35,7 @@ Stage moving_stage(const std::string& type) {
 }
 
 std::string moving_pipeline(const TempFolder& folder, const std::string& type) {
-  cloudcut::write(folder.path("in.ply"), row_of_points());
+  cloudcut::write(folder.path("in.ply"), cloudcut::read("generate:street,rows=2000"));
   return folder.write("move.yaml",
                       "vars: {in: a, out: b, steps: 0}\nstages:\n"
                       "  - {type: read, path: '${in}'}\n"
@@ -78,12 +78,14 @@ TEST(Api, TheCallersStageRunsWholeAndInTilesAndHidesOurs) {
                                              {"tiles.size", size}},
                                             {.report = folder.path("report.html")},
                                             {moving_stage(type)}, Monitor(recorder));
-      EXPECT_EQ(result.tiles, size.is_null() ? 0U : 3U);
-      EXPECT_EQ(result.stages[1].keys.at("seen").as<std::int64_t>(), 6);
-      EXPECT_EQ(doubles(cloudcut::read(folder.path("out.ply")).at("moved")),
-                (std::vector<double>{10, 11, 12, 13, 14, 15}));
+      EXPECT_EQ(result.tiles > 3, !size.is_null());
+      EXPECT_EQ(result.stages[1].keys.at("seen").as<std::int64_t>(), 2000);
+      const Frame out = cloudcut::read(folder.path("out.ply"));
+      std::vector<double> expected = doubles(out.at("x"));
+      for (double& x : expected) x += 10;
+      EXPECT_EQ(doubles(out.at("moved")), expected);
       EXPECT_TRUE(mentions(recorder.warnings.at(0), {type, "moved"}));
-      EXPECT_TRUE(mentions(file_bytes(folder.path("report.html")), {"Moves &lt;x&gt;"}));
+      EXPECT_TRUE(mentions(file_bytes(folder.path("report.html")), {"Moves &#60;x&#62;.<"}));
     }
   }
 }

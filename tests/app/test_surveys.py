@@ -289,6 +289,21 @@ def test_points_in_two_files_count_once_and_every_copy_gets_the_result(cloudcut,
     assert twice["stages"][1]["edges"] > 1.2 * one[1]["edges"]
 
 
+@WHOLE_AND_TILES
+def test_a_buffer_that_is_flagged_as_withheld_gets_the_result_too(cloudcut, tiles):
+    points = scene()
+    east = points["x"] > EAST + 30
+    for number, own in enumerate([~east, east]):
+        near = own | (abs(points["x"] - EAST - 30) < 10)
+        flagged = points | {"withheld": (~own).astype("u1")}
+        save(cloudcut.folder / "buffered" / f"{number}.las", rows_of(flagged, near))
+    stages = cloudcut.summary("denoise", "buffered", "out.npz", *tiles)["stages"]
+    out = np.load(cloudcut.folder / "out.npz")
+    assert stages[0]["copies"] == out["withheld"].sum() == len(out["x"]) - 4000
+    assert len(set(zip(out["gps_time"], out["intensity"], strict=True))) == 4000
+    assert out["intensity"][out["z"] < 104].std() < 150
+
+
 def test_a_filter_in_tiles_tells_a_flagged_copy_from_its_original(cloudcut):
     points = scene()
     east = points["x"] > EAST + 30
@@ -323,6 +338,7 @@ def test_two_measurements_of_one_place_are_no_copies(cloudcut):
 def test_a_tile_of_nothing_but_withheld_points_keeps_their_values(cloudcut):
     many = scene(60_000, seed=5)
     many["withheld"][:] = 1
+    many["x"] += 200
     both, is_ours = among(scene(), many)
     save(cloudcut.folder / "both.las", both)
     stages = [*PIPELINES["propagate"], KNN, {"type": "segment", "output": "gps_time"}]

@@ -19,13 +19,13 @@ struct Finished {
 
 class WholeAndTiles : public testing::Test {
  protected:
-  void run(const std::string& stages, const std::string& tiles = "{size: 12}") {
+  void run(const std::string& stages, const std::string& tiles = "{size: 4}") {
     const auto one = [&](const std::string& name, const std::string& top) {
       const std::string output = folder_.path(name + ".ply");
-      const RunResult result = run_pipeline(folder_.write(
-          name + ".yaml",
-          top + "stages: [{type: read, path: 'generate:classified_street,rows=3000'}, " + stages +
-              ", {type: write, path: '" + output + "'}]"));
+      const RunResult result = run_pipeline(
+          folder_.write(name + ".yaml", top + "stages: [{type: read, path: 'generate:" + dataset +
+                                            ",rows=3000'}, " + stages + ", {type: write, path: '" +
+                                            output + "'}]"));
       EXPECT_EQ(result.tiles > 3, !top.empty());
       return Finished{cloudcut::read(output), result.stages.end()[-2].keys};
     };
@@ -42,6 +42,7 @@ class WholeAndTiles : public testing::Test {
     return largest;
   }
 
+  std::string dataset = "street";
   Finished whole{Frame(), {}};
   Finished tiled{Frame(), {}};
 
@@ -58,7 +59,7 @@ TEST_F(WholeAndTiles, StagesOnRowsAndNeighboursGiveTheSameBits) {
 
 TEST_F(WholeAndTiles, DenoiseKeepsItsProofAndItsKeys) {
   run("{type: knn, weights: gaussian}, {type: denoise, output: clean, lower: 9000, where: z > 1}",
-      "{size: 12, tolerance: 1e-6}");
+      "{size: 4, tolerance: 1e-6}");
   const double deviation = moments_of(doubles(whole.frame.at("intensity"))).unit();
   EXPECT_LE(largest_difference("clean"), 1e-6 * deviation);
   for (const auto& [key, value] : whole.keys) EXPECT_NE(tiled.keys.find(key), nullptr) << key;
@@ -71,11 +72,12 @@ TEST_F(WholeAndTiles, DenoiseKeepsItsProofAndItsKeys) {
 
 TEST_F(WholeAndTiles, DenoiseWithSparsityAndAWideHaloIsTheWholeProblem) {
   run("{type: knn}, {type: denoise, output: clean, strength: 0.2, sparsity: 0.5, upper: 30000}",
-      "{size: 20, halo: 1000}");
+      "{size: 4, halo: 1000}");
   EXPECT_LE(largest_difference("clean"), 1e-4);
 }
 
 TEST_F(WholeAndTiles, SmoothCountsEachChangeOnce) {
+  dataset = "classified_street";
   run("{type: knn}, {type: smooth, output: smoothed}");
   std::map<std::string, double> expected;
   const std::vector<double> before = doubles(tiled.frame.at("classification"));
