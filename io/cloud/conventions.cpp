@@ -96,8 +96,7 @@ bool Viewpoint::is_default() const {
   std::string_view rest = words;
   return std::ranges::all_of(std::array{0, 0, 0, 1, 0, 0, 0}, [&](double expected) {
     double value = NAN;
-    parse_all(take_word(rest), value);
-    return value == expected;
+    return parse_all(take_word(rest), value) == std::errc() && value == expected;
   });
 }
 
