@@ -64,6 +64,7 @@ Problem prepare(const Frame& frame, const Options& options, std::span<const Mome
 
 double automatic_strength(StageContext& context, const Options& options, const Problem& problem) {
   std::vector<std::span<const double>> observed;
+  observed.reserve(problem.signals.size());
   for (const Signal& signal : problem.signals) observed.emplace_back(signal.observed);
   StrengthChoice choice =
       choose_strength(*problem.graph, observed, problem.masses.values<double>(), context.monitor);

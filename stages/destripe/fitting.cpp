@@ -1,3 +1,4 @@
+#include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/participants.hpp>
 #include <cloudcut/stages/common/columns.hpp>

@@ -13,7 +13,7 @@ SortedPoints sort_points(const Points& points, const Grid& grid, std::size_t sou
 
   // First each block's count, and then its next free record.
   std::map<std::pair<std::int64_t, std::int64_t>, Index> counters;
-  Buffer<Index*> counter_of(rows.size());
+  std::vector<Index*> counter_of(rows.size());
   auto last = counters.end();
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const std::pair key(grid.index_of(y[rows[i]]) >> kBlockBits,

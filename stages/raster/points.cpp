@@ -68,7 +68,7 @@ Layer layer_of(const Settings& settings, const Frame& frame) {
   }
   if (names.size() > 1) {
     Layer layer = values_layer(names);
-    layer.columns = names;
+    layer.columns = std::move(names);
     return layer;
   }
   Layer layer = report::named_layer(frame, names.at(0));
