@@ -6,6 +6,8 @@ cloudcut_module(solvers USES core graph LINKS Eigen3::Eigen TBB::tbb)
 cloudcut_unit(cloudcut_solvers methods "" *.cpp)
 cloudcut_unit(cloudcut_solvers problems "" problems/*.cpp)
 cloudcut_unit(cloudcut_solvers destripe -O2 problems/destripe/*.cpp)
+cloudcut_unit(cloudcut_solvers classify -O2 problems/classify/*.cpp geometry/pyramid.cpp
+              problems/smooth/potts.cpp)
 cloudcut_unit(cloudcut_solvers forest "" learning/forest.cpp)
 cloudcut_unit(cloudcut_solvers eigen "" geometry/shape.cpp learning/symmetric_eigen.cpp
               problems/destripe/least_squares.cpp)

@@ -15,6 +15,11 @@ namespace cloudcut {
 Frame run_on(const std::shared_ptr<const Participants>& participants, StageContext& context,
              GraphUse use, const std::function<Frame(StageContext&)>& run);
 
+/// These rows of the frame, or with no `participants` all.
+inline Frame only(const Frame& frame, const std::shared_ptr<const Participants>& participants) {
+  return participants ? frame.take(participants->rows) : frame;
+}
+
 /// Warns of each of these columns that the frame has and that seems to hold an undeclared marker.
 void warn_of_sentinels(const Frame& frame, std::span<const std::string> names,
                        const Monitor& monitor);

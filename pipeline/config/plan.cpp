@@ -45,6 +45,12 @@ bool holds_name(const Node& node, const Option& option) {
   });
 }
 
+/// Files that a stage may take beside its input, as to learn from, serve every run of a batch.
+bool is_source(const Node& node, const Option& option) {
+  return option.kind == Kind::input_paths && node.settings.has(option.name) &&
+         (option.required || node.inputs.empty());
+}
+
 std::string with_name(std::string path, const std::string& stem) {
   for (std::size_t at = 0; (at = path.find(kName, at)) != std::string::npos;) {
     const std::string name = stem_before(stem, std::string_view(path).substr(at + kName.size()));
@@ -254,7 +260,7 @@ void Plan::find_batch() {
       if (holds_name(dag_.nodes[i], option)) {
         named = &nodes_[i];
         names_output = names_output || option.kind == Kind::output_path;
-      } else if (option.kind == Kind::input_paths && nodes_[i].settings.has(option.name)) {
+      } else if (is_source(nodes_[i], option)) {
         sources.push_back({i, option.name, paths_of(nodes_[i], option)});
       }
     }

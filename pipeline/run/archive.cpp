@@ -10,7 +10,8 @@
 namespace cloudcut {
 namespace {
 
-std::string heading(std::string_view bytes) {
+std::string heading(std::string_view bytes, std::string_view format) {
+  if (!format.empty()) return fmt::format("{} {}\n", format, digest(bytes));
   return fmt::format("cloudcut state {} {}\n", kStateVersion, digest(bytes));
 }
 
@@ -30,13 +31,15 @@ std::string digest(std::string_view bytes) {
   return fmt::format("{:016x}", hash);
 }
 
-std::string Archive::seal(std::string_view bytes) { return heading(bytes).append(bytes); }
+std::string Archive::seal(std::string_view bytes, std::string_view format) {
+  return heading(bytes, format).append(bytes);
+}
 
-bool Archive::unseal(std::string_view sealed) {
+bool Archive::unseal(std::string_view sealed, std::string_view format) {
   const std::size_t start = sealed.find('\n') + 1;
   bytes_ = sealed.substr(start);
   is_reading_ = true;
-  return sealed.substr(0, start) == heading(bytes_);
+  return sealed.substr(0, start) == heading(bytes_, format);
 }
 
 void Archive::copy(void* item, std::size_t size) {

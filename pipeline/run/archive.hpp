@@ -1,4 +1,4 @@
-// Small records on disk: the state that lets a run resume, and what its units tell each other.
+// Records on disk: the state that lets a run resume, what its units tell each other, and models.
 
 #pragma once
 
@@ -21,17 +21,18 @@ std::string digest(std::string_view bytes);
 /// Packs or unpacks. A struct takes part through `void archive(Archive& a) { a(members...); }`.
 class Archive {
  public:
+  /// The first line has the `format` with its version, by default that of the state, and a digest.
   template <class T>
-  static std::string pack(T record) {
+  static std::string pack(T record, std::string_view format = {}) {
     Archive archive;
     archive(record);
-    return seal(archive.bytes_);
+    return seal(archive.bytes_, format);
   }
   /// False if the bytes are damaged, or of another version.
   template <class T>
-  static bool unpack(std::string_view sealed, T& record) {
+  static bool unpack(std::string_view sealed, T& record, std::string_view format = {}) {
     Archive archive;
-    if (!archive.unseal(sealed)) return false;
+    if (!archive.unseal(sealed, format)) return false;
     archive(record);
     return true;
   }
@@ -42,8 +43,8 @@ class Archive {
   }
 
  private:
-  static std::string seal(std::string_view bytes);
-  bool unseal(std::string_view sealed);
+  static std::string seal(std::string_view bytes, std::string_view format);
+  bool unseal(std::string_view sealed, std::string_view format);
   void copy(void* item, std::size_t size);
   std::size_t count(std::size_t size);
 

@@ -45,6 +45,9 @@ class Unit {
   View input(std::size_t which = 0) const {
     return {scratch, scratch.dag.nodes[node].inputs[which]};
   }
+  bool input_has_graph() const {
+    return scratch.schedules[scratch.dag.nodes[node].inputs[0]].graph.has_value();
+  }
   /// What a unit of an earlier step noted.
   Values notes_of(const std::string& step, std::size_t unit = 0) const;
   std::string path(std::string_view name, std::uint64_t unit) const {
@@ -78,6 +81,22 @@ class Unit {
   RunObserver& observer_;
   std::uint64_t progress_ = 0;
 };
+
+/// Records too large for a unit's notes, which are read whenever it is asked if the unit is done.
+template <class Record>
+void save_record(const Unit& unit, std::string_view name, Record record, std::size_t index = 0) {
+  TableWriter table(unit.path(name, index));
+  table.add("record", Archive::pack(std::move(record)));
+  table.commit();
+}
+
+template <class Record>
+Record load_record(const Unit& unit, std::string_view name, std::size_t index = 0) {
+  const Buffer<char> bytes = Table(unit.path(name, index)).array<char>("record");
+  Record record;
+  if (Archive::unpack({bytes.data(), bytes.size()}, record)) return record;
+  throw DataError({unit.path(name, index)}, "the scratch file is damaged; run again");
+}
 
 /// The columns of `after` that are not those of `before`, for some of their rows.
 Frame changes(const Frame& before, const Frame& after, Rows rows);

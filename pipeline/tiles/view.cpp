@@ -86,7 +86,7 @@ Patch View::near(Index tile, double reach, std::size_t axes) {
 }
 
 Patch View::fitting(Patch patch) const {
-  if (patch.size() <= most_cells_) return patch;
+  if (fits(patch)) return patch;
   throw DataError(
       fmt::format("with its halo the tile holds {} rows, and {} fit in memory; ask for a smaller "
                   "halo or smaller tiles, or raise --memory",
@@ -212,6 +212,14 @@ Buffer<Index> View::file_order(const Region& region) {
   Buffer<Index> order(rows.size());
   std::ranges::transform(rows, order.begin(), &Row::row);
   return order;
+}
+
+std::vector<Index> filled_tiles(View& input) {
+  std::vector<Index> filled;
+  for (Index tile = 0; tile < input.tiles().size(); ++tile) {
+    if (input.tiles()[tile].rows > 0) filled.push_back(tile);
+  }
+  return filled;
 }
 
 }  // namespace cloudcut::tiles

@@ -87,6 +87,7 @@ class View {
   Patch near(Index tile, double reach, std::size_t axes = 3);
   /// With the cells that up to `rings` edges between cells lead to, as far as memory allows.
   Patch widened(const Patch& patch, std::size_t rings);
+  bool fits(const Patch& patch) const { return patch.size() <= most_cells_; }
   /// The patch, or a DataError if it is too large to load.
   Patch fitting(Patch patch) const;
   /// The tile with the halo that the user asked for, and at least all of its rows' neighbours. If
@@ -127,6 +128,9 @@ class View {
   std::map<Index, Buffer<Box>> boxes_;
   std::map<Index, std::pair<Buffer<Index>, Buffer<Cell>>> neighbours_;
 };
+
+/// The tiles that have rows.
+std::vector<Index> filled_tiles(View& input);
 
 /// Calls visit(cells) for the cells of each tile in turn.
 template <class Visit>

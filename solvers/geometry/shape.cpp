@@ -12,15 +12,10 @@ namespace {
 
 using Point = std::array<double, 3>;
 
-struct Shape {
-  std::array<double, 4> measures{NAN, NAN, NAN, NAN};
-  Point normal{NAN, NAN, NAN};
-};
-
 /// The covariance times the count. Offsets from `centre`, which is one of the points, are small
 /// even in survey coordinates, so a single pass loses no digits.
 Eigen::Matrix3d scatter_around(const Point& centre, std::span<const Index> neighbours,
-                               std::span<const Point> points) {
+                               std::span<const Point> points, Point& centroid) {
   double count = 1, x = 0, y = 0, z = 0, xx = 0, xy = 0, xz = 0, yy = 0, yz = 0, zz = 0;
   for (const Index neighbour : neighbours) {
     if (neighbour == kNoIndex) break;
@@ -31,6 +26,7 @@ Eigen::Matrix3d scatter_around(const Point& centre, std::span<const Index> neigh
     xx += dx * dx, xy += dx * dy, xz += dx * dz, yy += dy * dy, yz += dy * dz, zz += dz * dz;
   }
   const double mx = x / count, my = y / count, mz = z / count;
+  centroid = {centre[0] + mx, centre[1] + my, centre[2] + mz};
   Eigen::Matrix3d scatter;
   scatter(0, 0) = xx - x * mx;
   scatter(1, 1) = yy - y * my;
@@ -59,10 +55,19 @@ Shape shape_of(const Eigen::Matrix3d& scatter) {
   const auto [least, middle, most] = spread;
   const double up = axes(2, 0) < 0 ? -1 : 1;
   return {{(most - middle) / most, (middle - least) / most, least / most, reach[2] / reach.norm()},
-          {up * axes(0, 0), up * axes(1, 0), up * axes(2, 0)}};
+          {up * axes(0, 0), up * axes(1, 0), up * axes(2, 0)},
+          std::abs(axes(2, 2))};
 }
 
 }  // namespace
+
+Shape shape_around(const Point& centre, std::span<const Index> neighbours,
+                   std::span<const Point> points) {
+  Point centroid;
+  Shape shape = shape_of(scatter_around(centre, neighbours, points, centroid));
+  shape.centroid = centroid;
+  return shape;
+}
 
 LocalShapes local_shapes(std::span<const double> points, std::size_t k, const Monitor& monitor) {
   const Neighbours neighbours =
@@ -79,9 +84,8 @@ LocalShapes local_shapes(std::span<const double> points, std::size_t k, const Mo
   monitor.begin("measuring shapes", rows);
   parallel_blocks(rows, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      const Shape shape = i < neighbours.placed
-                              ? shape_of(scatter_around(ordered[i], neighbours.of(i), ordered))
-                              : Shape();
+      const Shape shape =
+          i < neighbours.placed ? shape_around(ordered[i], neighbours.of(i), ordered) : Shape();
       const Index row = neighbours.rows[i];
       for (std::size_t c = 0; c < 4; ++c) shapes.measures[c][row] = shape.measures[c];
       for (std::size_t c = 0; c < 3; ++c) shapes.normal[c][row] = shape.normal[c];

@@ -9,14 +9,30 @@
 #pragma once
 
 #include <cloudcut/core/buffer.hpp>
+#include <cloudcut/core/index.hpp>
 #include <cloudcut/core/monitor.hpp>
 
 #include <array>
+#include <cmath>
 #include <span>
 
 namespace cloudcut {
 
 inline constexpr std::size_t kShapeNeighbours = 20;
+
+/// All but the centroid are NaN where the points coincide.
+struct Shape {
+  /// Linearity, planarity, scattering and verticality.
+  std::array<double, 4> measures{NAN, NAN, NAN, NAN};
+  std::array<double, 3> normal{NAN, NAN, NAN};
+  /// The vertical part of e1, from 0 to 1.
+  double steepness = NAN;
+  std::array<double, 3> centroid{};
+};
+
+/// Of `centre` and the points that `neighbours` lists, up to the first kNoIndex.
+Shape shape_around(const std::array<double, 3>& centre, std::span<const Index> neighbours,
+                   std::span<const std::array<double, 3>> points);
 
 /// A value for each row, or NaN where its position is not finite or all its neighbours share it.
 struct LocalShapes {

@@ -26,4 +26,12 @@ inline double log_sum_exp(std::span<const double> values) {
   return top + std::log(sum);
 }
 
+/// Replaces logarithms of weights by the weights' shares.
+inline void softmax(std::span<double> values) {
+  const double top = *std::max_element(values.begin(), values.end());
+  double sum = 0;
+  for (double& value : values) sum += value = exp_of_difference(value - top);
+  for (double& value : values) value /= sum;
+}
+
 }  // namespace cloudcut

@@ -92,13 +92,18 @@ std::vector<Moments> moments_in(const Values& notes) {
   return all;
 }
 
-Frame sample_of(const Unit& unit, View& input) {
+Frame sample_rows(View& input) {
   Region region = input.load(spread_patches(input));
   if (region.slots.empty()) return Frame();
-  const Node& maker = input.graph_maker();
-  Frame rows = region.frame.take(input.file_order(region));
+  const Frame rows = region.frame.take(input.file_order(region));
   region = {};
-  if (const auto participants = participants_of(rows)) rows = rows.take(participants->rows);
+  return only(rows, participants_of(rows));
+}
+
+Frame sample_of(const Unit& unit, View& input) {
+  Frame rows = sample_rows(input);
+  if (rows.columns().empty()) return rows;
+  const Node& maker = input.graph_maker();
   StageContext context{maker.settings, {std::move(rows)}, unit.monitor};
   return run_checked(*maker.stage, context);
 }

@@ -16,8 +16,10 @@ void add_up_moments(Unit& unit, const std::string& step);
 /// Empty if the notes have none.
 std::vector<Moments> moments_in(const Values& notes);
 
-/// Rows in the order of the files, with the graph that its maker gives them. They are the whole
-/// survey if that is small, and else patches spread evenly over its rows.
+/// Rows that take part, in the order of the files. They are the whole survey if that is small, and
+/// else patches spread evenly over its rows.
+Frame sample_rows(View& input);
+/// Those, with the graph that its maker gives them.
 Frame sample_of(const Unit& unit, View& input);
 
 }  // namespace cloudcut::tiles

@@ -11,6 +11,7 @@
 namespace cloudcut::destripe_stage {
 namespace {
 
+using tiles::load_record;
 using tiles::Region;
 using tiles::Table;
 using tiles::TableWriter;
@@ -22,31 +23,6 @@ constexpr double kBytesPerPair = 300;
 /// A tile hands on up to this many times its share of the pairs that will be fitted.
 constexpr double kSurplus = 8;
 constexpr std::size_t kFewestHandedOn = 4096;
-
-/// Records too large for a unit's notes, which are read whenever it is asked if the unit is done.
-template <class Record>
-void save_record(const Unit& unit, std::string_view name, Record record, std::size_t index = 0) {
-  TableWriter table(unit.path(name, index));
-  table.add("record", Archive::pack(std::move(record)));
-  table.commit();
-}
-
-template <class Record>
-Record load_record(const Unit& unit, std::string_view name, std::size_t index = 0) {
-  const Buffer<char> bytes = Table(unit.path(name, index)).array<char>("record");
-  Record record;
-  if (Archive::unpack({bytes.data(), bytes.size()}, record)) return record;
-  throw DataError({unit.path(name, index)}, "the scratch file is damaged; run again");
-}
-
-/// The tiles that have rows.
-std::vector<Index> filled_tiles(View& input) {
-  std::vector<Index> filled;
-  for (Index tile = 0; tile < input.tiles().size(); ++tile) {
-    if (input.tiles()[tile].rows > 0) filled.push_back(tile);
-  }
-  return filled;
-}
 
 Region load_patch(View& input, tiles::Patch patch, const Options& options) {
   std::vector<std::string> optional = helpful_columns();

@@ -14,8 +14,11 @@ namespace {
 
 void check(const Settings& settings) {
   std::vector<std::string> known(kShapeColumns.begin(), kShapeColumns.end());
-  known.insert(known.end(), {"normals", "height"});
+  known.insert(known.end(), {"normals", "height", "scales"});
   for (const std::string& name : settings.texts("compute")) {
+    if (is_scales(name) && settings.has("position")) {
+      settings.reject("position", "`scales` are those of the columns x, y and z");
+    }
     if (std::ranges::find(known, lowercase(name)) != known.end()) continue;
     settings.reject("compute",
                     fmt::format("there is no feature '{}'; {}", name, suggest(name, known)));
@@ -56,11 +59,16 @@ Frame run(StageContext& context) {
     }
     frame.assign("height", Column(std::move(heights)));
   }
+  if (wants("scales")) {
+    add_scales(frame, recipe_of_scales(frame, settings, context.summary, context.monitor), Frame(),
+               context.monitor);
+  }
   return std::move(frame);
 }
 
 double working_bytes(const Settings& settings, const Frame& /*pattern*/, double /*edges*/) {
-  return 120 + 4 * static_cast<double>(settings.integer("k"));
+  const bool has_scales = std::ranges::any_of(settings.texts("compute"), is_scales);
+  return 120 + 4 * static_cast<double>(settings.integer("k")) + (has_scales ? 600 : 0);
 }
 
 }  // namespace
@@ -82,8 +90,10 @@ Stage declare() {
           {
               {.name = "compute",
                .kind = Kind::names,
-               .help = "The features to write, each to the column of its name. Normals go to "
-                       "normal_x, normal_y and normal_z.",
+               .help =
+                   "The features to write, each to the column of its name. Normals go to "
+                   "normal_x, normal_y and normal_z. `scales` writes the 60 to 100 columns that "
+                   "`classify` learns from, such as linearity_0 to linearity_4.",
                .fallback = "linearity,planarity,scattering,verticality,normals,height"},
               {.name = "k",
                .kind = Kind::integer,
@@ -99,6 +109,15 @@ Stage declare() {
                .range = above(0),
                .unit = "the horizontal unit",
                .released_fallback = "32"},
+              {.name = "spacing",
+               .kind = Kind::number,
+               .help = "For `scales`, twice the side of the smallest voxel. auto is about the "
+                       "distance to the 8th neighbour. Give one to compare files.",
+               .fallback = "auto",
+               .words = {"auto"},
+               .range = at_least(1e-9),
+               .unit = "metres",
+               .is_added = true},
               position_option(),
           },
       .working_bytes = working_bytes,

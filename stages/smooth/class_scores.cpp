@@ -150,6 +150,12 @@ std::string ClassScores::name_of(std::int32_t label) const {
   return is_text() ? dictionary_[codes_[label]] : std::to_string(codes_[label]);
 }
 
+std::vector<std::string> ClassScores::names() const {
+  std::vector<std::string> all(classes());
+  for (std::int32_t k = 0; k < std::ssize(all); ++k) all[k] = name_of(k);
+  return all;
+}
+
 Column ClassScores::to_column(Buffer<std::int32_t> labels) const {
   for (std::int32_t& label : labels) label = label < 0 ? -1 : codes_[label];
   return is_text() ? Column::text(std::move(labels), dictionary_) : Column(std::move(labels));

@@ -27,6 +27,7 @@ class ClassScores {
   std::span<const std::int32_t> codes() const { return codes_; }
   /// The code or text of a class, and "unknown" for -1.
   std::string name_of(std::int32_t label) const;
+  std::vector<std::string> names() const;
 
   /// Of each row, the first class with the highest score, or -1 if the row was not observed.
   std::span<const std::int32_t> best() const { return best_; }

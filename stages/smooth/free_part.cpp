@@ -11,9 +11,12 @@
 
 namespace cloudcut::smooth_stage {
 
-FreePart::FreePart(const Frame& frame, const ClassScores& scores, const Settings& settings)
-    : whole_(*frame.graph()),
+FreePart::FreePart(const Frame& frame, const ClassScores& scores, const Settings& settings,
+                   const Evidence* evidence)
+    : whole_(evidence != nullptr ? evidence->graph : *frame.graph()),
       scores_(scores),
+      all_shares_(evidence != nullptr ? evidence->shares : scores.shares()),
+      has_evidence_(evidence != nullptr),
       loss_(settings.choice<smooth::Loss>("loss")),
       smoothing_(settings.number("smoothing")),
       untouchable_(frame.rows(), 0) {
@@ -45,7 +48,7 @@ FreePart::FreePart(const Frame& frame, const ClassScores& scores, const Settings
 void FreePart::gather_scores() {
   shares_.resize(rows_.size() * classes_.size());
   parallel_for(rows_.size(), [&](std::size_t v) {
-    const double* all = &scores_.shares()[rows_[v] * scores_.classes()];
+    const double* all = &all_shares_[rows_[v] * scores_.classes()];
     double total = 0;  // above 0, since the best class is free
     for (const std::int32_t k : classes_) total += all[k];
     double* share = &shares_[v * classes_.size()];
@@ -65,12 +68,12 @@ void FreePart::gather_masses(const Frame& frame, const Settings& settings) {
           place_of(frame, name, rows_[v]),
           fmt::format("the row weight {} is {}", mass, mass < 0 ? "negative" : "infinite"));
     }
-    masses_[v] = std::isnan(mass) || scores_.best()[rows_[v]] < 0 ? 0 : mass;
+    masses_[v] = std::isnan(mass) || (scores_.best()[rows_[v]] < 0 && !has_evidence_) ? 0 : mass;
   });
 }
 
 smooth::Problem FreePart::problem(double strength) const {
-  return {.scores = subgraph_ || !shares_.empty() ? std::span(shares_) : scores_.shares(),
+  return {.scores = subgraph_ || !shares_.empty() ? std::span(shares_) : all_shares_,
           .classes = std::max<std::size_t>(classes_.size(), 1),
           .masses = masses_,
           .loss = loss_,

@@ -3,7 +3,7 @@
 #include <cloudcut/core/expression/expression.hpp>
 #include <cloudcut/pipeline/config/settings.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
-#include <cloudcut/stages/smooth/class_scores.hpp>
+#include <cloudcut/stages/smooth/learning.hpp>
 
 #include <optional>
 
@@ -14,8 +14,9 @@ namespace cloudcut::smooth_stage {
 class FreePart {
  public:
   /// Reads `frozen`, `row_weights`, `output`, `loss` and `smoothing`. The frame's graph and the
-  /// scores must outlive it.
-  FreePart(const Frame& frame, const ClassScores& scores, const Settings& settings);
+  /// scores must outlive it, as must the `evidence`, which takes their place if there is any.
+  FreePart(const Frame& frame, const ClassScores& scores, const Settings& settings,
+           const Evidence* evidence);
 
   const Graph& graph() const { return subgraph_ ? *subgraph_ : whole_; }
   smooth::Problem problem(double strength) const;
@@ -37,6 +38,9 @@ class FreePart {
 
   const Graph& whole_;
   const ClassScores& scores_;
+  std::span<const double> all_shares_;
+  /// Evidence speaks of the rows that were not observed too.
+  bool has_evidence_;
   smooth::Loss loss_;
   double smoothing_;
   Mask untouchable_;

@@ -1,6 +1,6 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
-#include <cloudcut/solvers/problems/smooth/solve.hpp>
+#include <cloudcut/solvers/problems/smooth/potts.hpp>
 #include <cloudcut/solvers/problems/smooth/strength.hpp>
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/noise_classes.hpp>
@@ -19,10 +19,8 @@ namespace cloudcut::smooth_stage {
 namespace {
 
 ClassScores read_scores(StageContext& context) {
-  const Settings& settings = context.settings;
-  const std::vector<double> codes = settings.numbers("classes");
-  ClassScores scores(context.input(), settings.texts("column"), {codes.begin(), codes.end()});
-  if (scores.form() != ClassScores::Form::labels && codes.empty()) {
+  ClassScores scores = scores_in(context.input(), context.settings);
+  if (scores.form() != ClassScores::Form::labels && !context.settings.has("classes")) {
     context.monitor.note(fmt::format(
         "numbered the classes 0 to {}; `classes` gives them your codes", scores.classes() - 1));
   }
@@ -50,7 +48,8 @@ std::size_t values_per_probability_column(const Settings& settings, const ClassS
   return names > 1 || scores.form() == ClassScores::Form::probability ? 1 : scores.classes();
 }
 
-double automatic_strength(StageContext& context, const ClassScores& scores, const FreePart& part) {
+double automatic_strength(StageContext& context, const ClassScores& scores, const FreePart& part,
+                          decltype(&smooth::solve) solve) {
   const Frame& frame = context.input();
   const std::string name = context.settings.text("truth");
   if (frame.find(name) == nullptr) {
@@ -66,7 +65,7 @@ double automatic_strength(StageContext& context, const ClassScores& scores, cons
                     "no row holds one of the classes, so `strength: auto` has nothing to go by");
   }
   const smooth::StrengthChoice choice =
-      smooth::choose_strength(part.graph(), part.problem(0), truth, context.monitor);
+      smooth::choose_strength(part.graph(), part.problem(0), truth, context.monitor, solve);
   context.monitor.note(fmt::format(
       "chose strength {:.3g}, which takes the accuracy on {} rows from {:.1f}% to {:.1f}%",
       choice.strength, known, 100 * choice.accuracy_before, 100 * choice.accuracy));
@@ -75,13 +74,11 @@ double automatic_strength(StageContext& context, const ClassScores& scores, cons
 
 void count_classes(const ClassScores& scores, std::span<const std::int32_t> labels, Rows counted,
                    ClassCounts& counts) {
-  std::vector<double> rows(scores.classes());
+  const std::vector<double> rows = rows_of_each_class(scores, counted);
   std::vector<double> lost(scores.classes());
   for (std::size_t row = counted.begin; row < counted.end; ++row) {
     const std::int32_t before = scores.best()[row];
-    if (before < 0) continue;
-    ++rows[before];
-    lost[before] += labels[row] != before ? 1 : 0;
+    if (before >= 0 && labels[row] != before) ++lost[before];
   }
   for (std::int32_t k = 0; k < std::ssize(rows); ++k)
     counts.add(scores.name_of(k), rows[k], lost[k]);
@@ -144,23 +141,30 @@ void write_probabilities(StageContext& context, const ClassScores& scores, const
   }
 }
 
-Frame smooth_participants(StageContext& context, Rows counted, ClassCounts& counts) {
+Frame smooth_participants(StageContext& context, Rows counted, ClassCounts& counts,
+                          const Tutor* tutor) {
   const Settings& settings = context.settings;
   const Where where(context, counted);
   const ClassScores scores = read_scores(context);
   const std::size_t width = values_per_probability_column(settings, scores);
-  const FreePart part(context.input(), scores, settings);
+  std::optional<Evidence> evidence;
+  const bool has_labels = std::ranges::any_of(scores.best(), [](auto label) { return label >= 0; });
+  if (settings.flag("learn") && scores.classes() > 1 && has_labels) {
+    evidence = learnt_evidence(context, scores, tutor);
+  }
+  const FreePart part(context.input(), scores, settings, evidence ? &*evidence : nullptr);
+  const auto solve = evidence ? smooth::solve_potts : smooth::solve;
 
   const std::optional<double> given = settings.optional_number("strength");
-  const double strength = given ? *given : automatic_strength(context, scores, part);
+  const double strength = given ? *given : automatic_strength(context, scores, part, solve);
   const auto solver = settings.choice<smooth::Solver>("solver");
   const smooth::Result solution =
-      smooth::solve(part.graph(), part.problem(strength),
-                    {.solver = solver,
-                     .tolerance = settings.number("tolerance"),
-                     .max_iterations = static_cast<std::size_t>(settings.integer("max_iterations")),
-                     .balance = settings.flag("balance"),
-                     .monitor = context.monitor});
+      solve(part.graph(), part.problem(strength),
+            {.solver = solver,
+             .tolerance = settings.number("tolerance"),
+             .max_iterations = static_cast<std::size_t>(settings.integer("max_iterations")),
+             .balance = settings.flag("balance"),
+             .monitor = context.monitor});
   report_solver(context, solver == smooth::Solver::automatic ? "pdhg" : settings.text("solver"),
                 strength, solution.certificate);
 
@@ -176,17 +180,22 @@ Frame smooth_participants(StageContext& context, Rows counted, ClassCounts& coun
 
 }  // namespace
 
+ClassScores scores_in(const Frame& frame, const Settings& settings) {
+  const std::vector<double> codes = settings.numbers("classes");
+  return {frame, settings.texts("column"), {codes.begin(), codes.end()}};
+}
+
 std::shared_ptr<const Participants> rows_to_smooth(const Frame& frame, const Settings& settings) {
   return without_noise(frame, {settings.texts("column")[0], settings.text("output")}, settings,
                        settings.numbers("classes"));
 }
 
-Frame smooth_labels(StageContext& context, Rows counted, ClassCounts& counts) {
+Frame smooth_labels(StageContext& context, Rows counted, ClassCounts& counts, const Tutor* tutor) {
   const auto participants = rows_to_smooth(context.input(), context.settings);
   const Rows taking_part = participants ? participants->within(counted) : counted;
   counts.noise_points += counted.size() - taking_part.size();
   return run_on(participants, context, GraphUse::needs, [&](StageContext& inner) {
-    return smooth_participants(inner, taking_part, counts);
+    return smooth_participants(inner, taking_part, counts, tutor);
   });
 }
 

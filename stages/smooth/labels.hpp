@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cloudcut/pipeline/config/participation.hpp>
+#include <cloudcut/stages/smooth/learning.hpp>
 
 namespace cloudcut::smooth_stage {
 
@@ -19,8 +20,11 @@ struct ClassCounts {
 /// All rows but those in the noise classes of a classification that the stage reads or writes.
 std::shared_ptr<const Participants> rows_to_smooth(const Frame& frame, const Settings& settings);
 
+ClassScores scores_in(const Frame& frame, const Settings& settings);
+
 /// The stage's work on all rows of its input. The summary and `counts` get only the rows `counted`,
 /// which in tiles leaves out the halo.
-Frame smooth_labels(StageContext& context, Rows counted, ClassCounts& counts);
+Frame smooth_labels(StageContext& context, Rows counted, ClassCounts& counts,
+                    const Tutor* tutor = nullptr);
 
 }  // namespace cloudcut::smooth_stage

@@ -15,6 +15,10 @@ namespace {
 void check(const Settings& settings) {
   check_where(settings);
   if (settings.number("smoothing") == 1) settings.reject("smoothing", "`smoothing` is below 1");
+  if (settings.flag("learn") &&
+      (settings.text("loss") != "kl" || settings.number("smoothing") != 0.1)) {
+    settings.reject("learn", "`learn` has a loss of its own, so it takes no `loss` or `smoothing`");
+  }
   for (const char* option : {"classes", "frozen"}) {
     const std::vector<double> codes = settings.numbers(option);
     for (const double code : codes) {
@@ -46,6 +50,7 @@ double working_bytes(const Settings& settings, const Frame& pattern, double edge
                                       : kUsualClasses;
   }
   const bool is_pdhg = settings.text("solver") == "auto" || settings.text("solver") == "pdhg";
+  if (settings.flag("learn")) return 380 + 16 * edges + 32 * classes;
   return 100 + 30 * edges + classes * (50 + (is_pdhg ? 8 : 18) * edges);
 }
 
@@ -76,6 +81,13 @@ Stage declare() {
                .help = "Hard labels, one probability, or a score for each class: a vector column, "
                        "or a list of columns.",
                .fallback = "classification"},
+              {.name = "learn",
+               .kind = Kind::flag,
+               .help =
+                   "First learns what each class looks like, from the input's own labels. Those "
+                   "that the geometry explains survive, and those that it contradicts are "
+                   "mended. The loss is then minus the logarithm of that evidence.",
+               .is_added = true},
               {.name = "classes",
                .kind = Kind::numbers,
                .help = "The code of each score. One probability takes two: for 0, then for 1. By "

@@ -1,6 +1,7 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
+#include <cloudcut/stages/common/surroundings.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 #include <cloudcut/stages/smooth/labels.hpp>
 
@@ -34,12 +35,15 @@ void save_classes(const Unit& unit, const std::string& step, const Frame& frame)
   table.commit();
 }
 
+Frame taking_part(const Frame& frame, const Settings& settings) {
+  const Frame rows = only(frame, participants_of(frame));
+  return only(rows, rows_to_smooth(rows, settings));
+}
+
 void list_classes(Unit& unit) {
   View input = unit.input();
-  Frame frame = input.load(input.cells_of(unit.index)).frame;
-  if (const auto part = participants_of(frame)) frame = frame.take(part->rows);
-  if (const auto part = rows_to_smooth(frame, unit.settings)) frame = frame.take(part->rows);
-  save_classes(unit, "listing", frame);
+  save_classes(unit, "listing",
+               taking_part(input.load(input.cells_of(unit.index)).frame, unit.settings));
 }
 
 /// The problem depends on how many classes there are, so every solve gets a row of each of the
@@ -47,9 +51,10 @@ void list_classes(Unit& unit) {
 Frame with_all_classes(const Unit& unit, const Frame& frame) {
   const Frame classes = Table(unit.path("choosing", 0)).frame();
   if (classes.rows() == 0) return frame;
+  Frame padded = concatenate({frame, classes});
+  if (!frame.graph()) return padded;
   const Graph& graph = *frame.graph();
   GraphLayout layout = graph.layout();
-  Frame padded = concatenate({frame, classes});
   for (auto row = static_cast<Index>(frame.rows()); row < padded.rows(); ++row) {
     layout.order.push_back(row);
   }
@@ -77,12 +82,80 @@ void choose(Unit& unit) {
   }
 }
 
+void count_rows(Unit& unit) {
+  View input = unit.input();
+  const Frame own = taking_part(input.load(input.cells_of(unit.index)).frame, unit.settings);
+  if (own.rows() == 0) return;
+  const ClassScores scores = scores_in(with_all_classes(unit, own), unit.settings);
+  unit.notes.set("names", scores.names());
+  unit.notes.set("rows", rows_of_each_class(scores, {0, own.rows()}));
+}
+
+/// Leaves no recipe if there is nothing to learn.
+void plan_learning(Unit& unit) {
+  View input = unit.input();
+  Learning learning;
+  for (const Index tile : filled_tiles(input)) {
+    const Values notes = unit.notes_of("counting", tile);
+    if (notes.find("names") == nullptr) continue;
+    learning.names = notes.at("names").as<std::vector<std::string>>();
+    learning.rows_of_class.resize(learning.names.size());
+    std::ranges::transform(learning.rows_of_class, notes.at("rows").as<std::vector<double>>(),
+                           learning.rows_of_class.begin(), std::plus());
+  }
+  if (learning.names.size() > 1) {
+    learning.plan(taking_part(sample_rows(input), unit.settings), unit.settings, unit.monitor);
+  }
+  save_record(unit, "plan", std::move(learning));
+}
+
+/// The tile with its halo and a row of each class. With no recipe, the halo is the graph's alone.
+Surroundings surroundings_of(const Unit& unit, View& input, const Recipe& recipe) {
+  Surroundings around = load_surroundings(
+      unit, input, recipe, [&](const Frame& rows) { return taking_part(rows, unit.settings); },
+      input.with_halo(unit.index));
+  around.region.frame = with_all_classes(unit, around.region.frame);
+  return around;
+}
+
+void sample_examples(Unit& unit) {
+  View input = unit.input();
+  const auto learning = load_record<Learning>(unit, "plan");
+  classify::Examples examples;
+  if (learning.names.size() > 1 && input.tiles()[unit.index].rows > 0) {
+    const auto [region, ground] = surroundings_of(unit, input, learning.recipe);
+    Frame frame = region.frame;
+    Rows own = region.rows_of(unit.index);
+    const auto keep = [&](const std::shared_ptr<const Participants>& participants) {
+      own = participants ? participants->within(own) : own;
+      frame = only(frame, participants);
+    };
+    keep(participants_of(frame));
+    keep(rows_to_smooth(frame, unit.settings));
+    examples = learning.examples_in(Description(frame, learning.recipe, ground, unit.monitor),
+                                    scores_in(frame, unit.settings), own);
+  }
+  save_record(unit, "examples", std::move(examples), unit.index);
+}
+
+void learn_survey(Unit& unit) {
+  auto learning = load_record<Learning>(unit, "plan");
+  classify::Examples examples;
+  for (std::size_t tile = 0; tile < unit.scratch.layout().tiles; ++tile) {
+    examples.add(load_record<classify::Examples>(unit, "examples", tile));
+  }
+  if (learning.names.size() > 1) learning.learn(std::move(examples), unit.summary, unit.monitor);
+  save_record(unit, "learnt", std::move(learning));
+}
+
 void solve(Unit& unit) {
   View input = unit.input();
   if (input.tiles()[unit.index].rows == 0) return unit.store(input, Frame(), {});
-  Region region = input.load(input.with_halo(unit.index));
-  input.link(region);
-  region.frame = with_all_classes(unit, region.frame);
+  const Learning learning =
+      unit.settings.flag("learn") ? load_record<Learning>(unit, "learnt") : Learning();
+  const Surroundings around = surroundings_of(unit, input, learning.recipe);
+  const Region& region = around.region;
+  const Tutor tutor{learning, around.ground};
   Settings settings = unit.settings;
   settings.replace("strength", unit.notes_of("choosing").at("strength"));
   const Rows core = region.rows_of(unit.index);
@@ -90,7 +163,7 @@ void solve(Unit& unit) {
   const auto participants = participants_of(region.frame);
   ClassCounts counts;
   const Frame smoothed = run_on(participants, context, GraphUse::needs, [&](StageContext& inner) {
-    return smooth_labels(inner, participants ? participants->within(core) : core, counts);
+    return smooth_labels(inner, participants ? participants->within(core) : core, counts, &tutor);
   });
   unit.notes.set("classes", counts.names);
   unit.notes.set("rows", counts.rows);
@@ -118,11 +191,17 @@ void conclude(Unit& unit) {
   counts.report(unit.summary, unit.monitor);
 }
 
-std::vector<Step> steps(const Settings& /*settings*/) {
-  return {{"listing", Over::tiles, list_classes},
-          {"choosing", Over::survey, choose},
-          {"solving", Over::tiles, solve, Leaves::rows},
-          {"concluding", Over::survey, conclude}};
+std::vector<Step> steps(const Settings& settings) {
+  std::vector<Step> all = {{"listing", Over::tiles, list_classes},
+                           {"choosing", Over::survey, choose},
+                           {"solving", Over::tiles, solve, Leaves::rows},
+                           {"concluding", Over::survey, conclude}};
+  if (!settings.flag("learn")) return all;
+  all.insert(all.begin() + 2, {{"counting", Over::tiles, count_rows},
+                               {"planning", Over::survey, plan_learning},
+                               {"sampling", Over::tiles, sample_examples},
+                               {"learning", Over::survey, learn_survey}});
+  return all;
 }
 
 }  // namespace

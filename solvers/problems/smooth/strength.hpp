@@ -17,6 +17,7 @@ struct StrengthChoice {
 /// The weakest strength of a ladder that gets most of `truth` right: a class for some vertices, at
 /// least one, and -1 for the others. The solver never sees them. The problem's strength is ignored.
 StrengthChoice choose_strength(const Graph& graph, const Problem& problem,
-                               std::span<const std::int32_t> truth, const Monitor& monitor);
+                               std::span<const std::int32_t> truth, const Monitor& monitor,
+                               decltype(&solve) solver = solve);
 
 }  // namespace cloudcut::smooth

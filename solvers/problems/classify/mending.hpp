@@ -1,0 +1,48 @@
+// Telling wrong labels from right ones, with nothing to learn from but those labels.
+//
+// The ground is laid out as a chessboard of four colours, and the rows of each are scored by a
+// forest that learnt from the other three, so no error vouches for itself. Where that forest rules
+// class j out, the share of rows labelled j all the same is the rate e_j at which j is given in
+// error. With p the forest's probabilities, the evidence for class k at a row labelled j is then
+//
+//   y_k  ~  p_k ([k = j] + e_j).
+//
+// Labels with few errors thus survive even where geometry cannot explain them.
+
+#pragma once
+
+#include <cloudcut/solvers/problems/classify/examples.hpp>
+
+namespace cloudcut::classify {
+
+/// How many examples a mender wants.
+inline constexpr double kMendingExamples = 16000;
+
+struct Mender {
+  /// One for each colour. It has no trees if the other colours have no rows.
+  std::array<forest::Forest, 4> forests{};
+  /// e, for each class.
+  std::vector<double> error_rates{};
+  /// 1 for a class that the forests seldom find. It is noise, or a matter of more than geometry, as
+  /// water is, so only a row's neighbours may take it away.
+  std::vector<std::uint8_t> is_unexplained{};
+  /// The share of all labels that seem wrong.
+  double wrong = 0;
+
+  template <class Archive>
+  void archive(Archive& a) {
+    for (forest::Forest& forest : forests) archive_forest(a, forest);
+    a(error_rates, is_unexplained, wrong);
+  }
+};
+
+/// `rows_of_class` counts the rows that the examples were sampled from.
+Mender learn_to_mend(Examples examples, std::span<const double> rows_of_class,
+                     const Monitor& monitor = {});
+
+/// The evidence of every row, from the shares that it gives the classes: 1 for its label, or the
+/// scores of a classifier, or all alike if it has no label.
+Buffer<double> mended_evidence(const Mender& mender, const Subject& subject,
+                               std::span<const double> shares, const Monitor& monitor = {});
+
+}  // namespace cloudcut::classify

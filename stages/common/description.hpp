@@ -1,0 +1,55 @@
+// The features of a frame's rows, by a recipe. Those of a point are made when they are asked for,
+// since all of them at once would take more memory than the rest of a run.
+
+#pragma once
+
+#include <cloudcut/solvers/geometry/pyramid.hpp>
+#include <cloudcut/solvers/problems/classify/examples.hpp>
+#include <cloudcut/stages/common/recipe.hpp>
+
+#include <optional>
+
+namespace cloudcut {
+
+/// A row's features are its columns, and for a point then its heights and the like, and the
+/// Pyramid's.
+class Description final : public classify::Subject {
+ public:
+  /// The frame has the recipe's columns. `ground` has further points, from which only the ground is
+  /// found.
+  Description(const Frame& frame, const Recipe& recipe, const Frame& ground,
+              const Monitor& monitor);
+
+  /// The last of the features, which are those of the Pyramid.
+  static std::vector<std::string> names_of_scales(const Recipe& recipe);
+  static std::size_t width_of(const Recipe& recipe);
+
+  std::size_t rows() const override { return rows_; }
+  std::size_t width() const override { return width_; }
+  void load(Index row, std::span<float> features) const override;
+  std::optional<classify::Position> position(Index row) const override;
+
+  /// In metres. Empty for a table.
+  const Column& positions() const { return positions_; }
+  /// False for a point with no finite position, which has no features.
+  bool is_described(std::size_t row) const;
+
+  /// The graph with each edge weakened as far as its ends differ in their height above the ground,
+  /// most of all near it. Grass then keeps apart from the soil that it stands on.
+  Graph respecting_height(const Graph& graph) const;
+
+ private:
+  Buffer<float> add_channels(const Frame& frame, const Recipe& recipe, const Frame& ground,
+                             const Monitor& monitor);
+
+  std::size_t rows_;
+  std::size_t width_;
+  double spacing_;
+  Column positions_{Buffer<double>()};
+  /// The features that a row has of its own. A point's last is its height.
+  Buffer<float> own_;
+  std::size_t own_width_ = 0;
+  std::optional<Pyramid> pyramid_;
+};
+
+}  // namespace cloudcut
