@@ -12,6 +12,7 @@ from ._graph import Graph
 from ._native import core as _native_module
 from ._run import run
 from ._stages import (
+    classify,
     cluster,
     denoise,
     destripe,
@@ -37,6 +38,7 @@ __all__ = [
     "Frame",
     "Graph",
     "Result",
+    "classify",
     "cluster",
     "denoise",
     "destripe",

@@ -55,13 +55,13 @@ def apply(
     return Frame._wrap(result.frame()), result.summary()
 
 
-def frame_on(graph: Graph) -> Frame:
+def frame_on(graph: Graph, base: Frame | None = None) -> Frame:
     if not isinstance(graph, Graph):
         raise TypeError(
             f"`graph` takes a cloudcut.Graph, not {type(graph).__name__}; "
             "make one with knn, grid, Graph or Graph.from_scipy"
         )
-    frame = Frame._wrap(core.Frame(graph.rows))
+    frame = Frame._wrap(core.Frame(graph.rows)) if base is None else base
     frame._native.set_graph(graph._native)
     return frame
 
@@ -113,10 +113,12 @@ def solve(
     named_by: str = "column",
     beside: Mapping[str, ArrayLike] | None = None,
     outputs: Sequence[str] = (),
+    base: Frame | None = None,
 ) -> Result:
     """`data` become the columns that the option `named_by` names. The stage finds those
-    `beside` them by their own names. The options in `outputs` name further results."""
-    frame = frame_on(graph)
+    `beside` them by their own names, as it does the columns of `base`, which is used up. The
+    options in `outputs` name further results."""
+    frame = frame_on(graph, base)
     grid = tuple(graph._native.shape())
     shape: tuple[int, ...] = (graph.rows,)
     for name, values in data.items():

@@ -23,6 +23,7 @@ HINTS = {
     "names": "str | Sequence[str | int]",
     "numbers": "ArrayLike",
     "input_path": "StrPath",
+    "input_paths": "StrPath | Sequence[StrPath]",
     "output_path": "StrPath",
 }
 # A list of names may also hold labels or features, so these cannot be told by their kind.

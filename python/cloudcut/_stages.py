@@ -24,6 +24,7 @@ Columns = Mapping[str, ArrayLike]
 
 # The result is returned, and NumPy selects rows.
 IN_FRAMES = ("output", "where")
+RADIOMETRY = ("intensity", "return_number", "number_of_returns", "red", "green", "blue", "nir")
 
 
 @stage(hide=["path"])
@@ -66,13 +67,15 @@ def grid(shape: Sequence[int], **options: Any) -> Graph:
 @stage(hide=[])
 def features(points: ArrayLike | Columns, **options: Any) -> dict[str, NDArray[Any]]:
     """`points` is N x 3, or named columns such as a Frame. The result has the features by name."""
+    if "scales" in map(str.lower, names_in(options.get("compute"), "")):
+        points = rows_of(points, may_be_points=True)
     frame = frame_of(points, options, "position")
     # A column of a feature's name would lend the result its type, so only those stay that say
-    # where a point is and whether it takes part.
+    # where a point is, whether it takes part, and what it reflects.
     names = names_in(options.get("position"), "x,y,z")
     for name in names:
         frame._native.at(name)
-    kept = {name.lower() for name in (*names, "withheld", "gps_time", "return_number", "intensity")}
+    kept = {name.lower() for name in (*names, "withheld", "gps_time", *RADIOMETRY)}
     for name in [name for name in frame if name.lower() not in kept]:
         del frame[name]
     made = apply("features", frame, options)[0]
@@ -97,11 +100,45 @@ def denoise(values: ArrayLike, graph: Graph, **options: Any) -> Result:
     return solve("denoise", graph, options, data={"values": values})
 
 
+@stage(hide=["labels", "confidence", "probabilities", *IN_FRAMES])
+def classify(data: ArrayLike | Columns, labels: ArrayLike | None = None, **options: Any) -> Result:
+    """`data` is named columns such as a Frame, N x 3 points, or N x D features. `labels` has a
+    whole number or a text for each row, and a negative one, NaN, None or "" is unknown. By default
+    they are the column `classification` or `label`, and a name chooses another. The result's
+    `values` has the label of each row, its `confidence` the probability of that, and its
+    `probabilities` those of all `classes`.
+    """
+    frame = rows_of(data, may_be_points=options.get("treat_as") != "table")
+    if isinstance(labels, str):
+        options["labels"] = labels
+    elif labels is not None:
+        if options.get("model") is not None or options.get("train") is not None:
+            raise ConfigError("with `model` or `train`, classify takes no array of `labels`")
+        name = "classification" if "classification" in frame else "label"
+        frame.pop(name, None)
+        frame[name] = labels
+    extras = {"confidence": "<confidence>", "probabilities": "<probabilities>"}
+    made, summary = apply("classify", frame, options, **extras)
+    results = {key: from_column(made._column(name)) for key, name in extras.items()}
+    return Result(values=np.array(made[summary["output"]]), **results, **summary)
+
+
 @stage(hide=["column", "probabilities", *IN_FRAMES])
-def smooth(scores: ArrayLike, graph: Graph, **options: Any) -> Result:
+def smooth(
+    scores: ArrayLike, graph: Graph, *, data: ArrayLike | Columns | None = None, **options: Any
+) -> Result:
     """`scores` has, for each row, a score for each class, one probability, or a label. The result's
-    `values` has the labels, and its `probabilities` x."""
-    return solve("smooth", graph, options, data={"scores": scores}, outputs=["probabilities"])
+    `values` has the labels, and its `probabilities` x. `learn` needs the `data`, as for `classify`.
+    """
+    if (data is not None) != bool(options.get("learn")):
+        raise ConfigError("smooth takes `data` together with learn=True")
+    base = None if data is None else rows_of(data, may_be_points=True)
+    for name in ("classification", "scores", "truth", "row_weights", "probabilities"):
+        if base is not None:
+            base.pop(name, None)
+    return solve(
+        "smooth", graph, options, data={"scores": scores}, outputs=["probabilities"], base=base
+    )
 
 
 @stage(hide=["columns", "output"])
@@ -167,6 +204,16 @@ def frame_of(points: Any, options: dict[str, Any], option: str) -> Frame:
         raise ConfigError(f"`{option}` chooses among named columns, and `points` is a plain array")
     options[option] = "points"
     return Frame({"points": to_array("points", points)})
+
+
+def rows_of(data: Any, may_be_points: bool) -> Frame:
+    """A plain array of three columns is x, y and z."""
+    if has_names(data):
+        return Frame(data)
+    array = to_array("data", data)
+    if may_be_points and array.shape[1:] == (3,):
+        return Frame(dict(zip("xyz", array.T, strict=True)))
+    return Frame({"features": array})
 
 
 def graph_of(frame: Frame) -> Graph:

@@ -198,16 +198,16 @@ constexpr std::uint32_t kVoters = 128;
 
 /// All rows take one step at a time, and those at a leaf drop out. No branch depends on the data,
 /// and the steps of different rows overlap in the processor.
-void add_votes(const Tree& tree, const float* values, std::size_t width, std::uint32_t count,
-               std::size_t classes, float* votes) {
+void add_votes(const Tree& tree, const float* values, std::size_t width,
+               std::span<const std::uint32_t> rows, std::size_t classes, float* votes) {
   std::array<std::uint32_t, kVoters> at{};
   std::array<std::uint32_t, kVoters> walking{};
-  std::iota(walking.begin(), walking.end(), 0);
+  std::ranges::copy(rows, walking.begin());
   const Node* nodes = tree.data();
   const auto step = [&](std::uint32_t node, const float* row) {
     return nodes[node].next + (row[nodes[node].feature] > nodes[node].threshold ? 1U : 0U);
   };
-  for (std::uint32_t left = count; left > 0;) {
+  for (std::size_t left = rows.size(); left > 0;) {
     std::uint32_t kept = 0;
     for (std::uint32_t i = 0; i < left; ++i) {
       const std::uint32_t row = walking[i];
@@ -219,7 +219,7 @@ void add_votes(const Tree& tree, const float* values, std::size_t width, std::ui
     }
     left = kept;
   }
-  for (std::uint32_t row = 0; row < count; ++row) ++votes[row * classes + nodes[at[row]].vote];
+  for (const std::uint32_t row : rows) ++votes[row * classes + nodes[at[row]].vote];
 }
 
 }  // namespace
@@ -244,17 +244,32 @@ Forest grow(const Examples& examples, const Options& options) {
   return forest;
 }
 
-void vote(const Forest& forest, std::span<const float> values, std::span<float> scores) {
+void vote(const Forest& forest, std::span<const float> values, std::span<float> scores, Poll poll) {
   std::ranges::fill(scores, 0);
+  const std::size_t trees = forest.trees.size();
   const std::size_t rows = values.size() / forest.width;
+  std::vector<std::uint32_t> open;
   for (std::size_t first = 0; first < rows; first += kVoters) {
-    const auto count = static_cast<std::uint32_t>(std::min<std::size_t>(kVoters, rows - first));
-    for (const Tree& tree : forest.trees) {
-      add_votes(tree, &values[first * forest.width], forest.width, count, forest.classes,
-                &scores[first * forest.classes]);
+    open.resize(std::min<std::size_t>(kVoters, rows - first));
+    std::iota(open.begin(), open.end(), 0);
+    float* votes = &scores[first * forest.classes];
+    for (std::size_t asked = 1; !open.empty(); ++asked) {
+      add_votes(forest.trees[asked - 1], &values[first * forest.width], forest.width, open,
+                forest.classes, votes);
+      const bool may_stop =
+          poll == Poll::until_decided && (asked == trees / 5 || asked == trees / 2);
+      if (asked < trees && !may_stop) continue;
+      const std::size_t enough = asked == trees       ? 0
+                                 : asked == trees / 2 ? asked - asked / 10
+                                                      : asked;
+      std::erase_if(open, [&](std::uint32_t row) {
+        const std::span own(votes + row * forest.classes, forest.classes);
+        if (std::ranges::max(own) < static_cast<float>(enough)) return false;
+        for (float& score : own) score /= static_cast<float>(asked);
+        return true;
+      });
     }
   }
-  for (float& score : scores) score /= static_cast<float>(forest.trees.size());
 }
 
 std::vector<float> scores_of(const Forest& forest, std::span<const float> values,

@@ -5,7 +5,6 @@
 #include <cloudcut/stages/classify/labelling.hpp>
 #include <cloudcut/stages/classify/learning.hpp>
 #include <cloudcut/stages/common/columns.hpp>
-#include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/common/table_columns.hpp>
 #include <cloudcut/stages/common/where.hpp>
@@ -24,15 +23,14 @@ smooth::Result probabilities_of(const Model& model, Scene& scene,
                                 std::span<const std::int32_t> known, const Monitor& monitor) {
   const classify::Classifier& classifier = model.classifier;
   const std::size_t classes = classifier.forest.classes;
-  Buffer<std::uint8_t> hops;
-  if (classifier.tuning.blend > 0) {
-    hops = classify::hops_to_labels(scene.adjacency(), known, classes, monitor);
+  if (classifier.tuning.blend > 0 && scene.hops.empty()) {
+    scene.hops = classify::hops_to_labels(Adjacency(*scene.graph), known, classes, monitor).of_rows;
   }
-  scene.arcs.reset();
   const Buffer<double> evidence =
-      classify::evidence_of(classifier, *scene.description, known, hops, monitor);
+      classify::evidence_of(classifier, *scene.description, known, scene.hops, monitor);
   scene.description.reset();
-  return classify::regularize(scene.graph, evidence, classes, classifier.tuning, monitor);
+  const Graph graph = scene.terraces.applied_to(*std::exchange(scene.graph, nullptr));
+  return classify::regularize(graph, evidence, classes, classifier.tuning, monitor);
 }
 
 /// A column with no value in it, as a table to be labelled has, takes the kind of the labels.
@@ -65,7 +63,7 @@ void write_probabilities(StageContext& context, const Where& where,
 std::string place_text(const Frame& frame, Index row, bool is_cloud) {
   if (!is_cloud) return fmt::format("row {}", row + 1);
   const Column xyz = frame.take({&row, 1}).numbers(axes_in(frame));
-  return fmt::format("{:.9g}", fmt::join(xyz.values<double>(), " "));
+  return fmt::format("{:.10g}", fmt::join(xyz.values<double>(), " "));
 }
 
 /// The weightiest, but each counts half for every one before it between the same two classes.
@@ -122,7 +120,7 @@ void Findings::add(const Findings& other) {
   given.resize(std::max(given.size(), other.given.size()));
   for (std::size_t k = 0; k < other.given.size(); ++k) given[k] += other.given[k];
   confidence += other.confidence;
-  noise_points += other.noise_points;
+
   places.insert(places.end(), other.places.begin(), other.places.end());
   std::ranges::stable_sort(places, std::greater(), &Place::weight);
   places.resize(std::min(places.size(), kPlacesKept));
@@ -161,7 +159,7 @@ Findings label_rows(StageContext& context, const Model& model, Scene scene,
     return row >= own.begin && written[row] != 0 && !is_known(row);
   });
   Findings findings{std::vector<double>(classes)};
-  findings.noise_points = context.summary.at("noise_points").as<std::int64_t>();
+
   for (const Index row : decided) {
     ++findings.given[labels[row]];
     findings.confidence += confidence[row];
@@ -193,6 +191,7 @@ void report_findings(const Model& model, const Findings& findings, const Setting
     given.emplace_back(model.classes.names[k], findings.given[k]);
   }
   const double rows = std::reduce(findings.given.begin(), findings.given.end());
+  summary.set("output", output_name(settings, model.labels));
   summary.set("columns", model.recipe.names());
   summary.set("classes", model.classes.names);
   summary.set("classified", static_cast<std::int64_t>(rows));
@@ -200,7 +199,7 @@ void report_findings(const Model& model, const Findings& findings, const Setting
   summary.set("mean_confidence", rows > 0 ? Value(findings.confidence / rows) : Value());
   summary.set("blend", model.classifier.tuning.blend);
   report_expectations(model, settings, summary, monitor);
-  report_noise_points(findings.noise_points, summary, monitor);
+
   const std::vector<std::string> places = places_to_label(model, findings.places);
   summary.set("label_next", places);
   if (places.empty()) return;

@@ -21,10 +21,9 @@ struct Findings {
   std::vector<double> given{};
   double confidence = 0;
   std::vector<Place> places{};
-  std::size_t noise_points = 0;
 
   void add(const Findings& other);
-  void archive(Archive& a) { a(given, confidence, places, noise_points); }
+  void archive(Archive& a) { a(given, confidence, places); }
 };
 
 /// Writes the results into the stage's input, which `scene` shows, and the solver's keys into its

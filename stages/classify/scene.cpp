@@ -29,6 +29,7 @@ Graph graph_of_table(const Description& description, const Monitor& monitor) {
 }  // namespace
 
 Frame on_participants(StageContext& context, Rows own, const std::vector<std::string>& columns,
+                      std::size_t& noise_points,
                       const std::function<Frame(StageContext&, Rows)>& work) {
   const GraphUse use = context.input().graph() ? GraphUse::needs : GraphUse::keeps;
   const auto survey = participants_of(context.input());
@@ -36,7 +37,7 @@ Frame on_participants(StageContext& context, Rows own, const std::vector<std::st
     const Rows taking_part = survey ? survey->within(own) : own;
     const auto signal = without_noise(outer.input(), columns, outer.settings);
     const Rows rest = signal ? signal->within(taking_part) : taking_part;
-    outer.summary.set("noise_points", taking_part.size() - rest.size());
+    noise_points = taking_part.size() - rest.size();
     return run_on(signal, outer, use, [&](StageContext& inner) { return work(inner, rest); });
   });
 }
@@ -49,15 +50,15 @@ Frame participants_in(const Frame& frame, const std::vector<std::string>& column
 
 Scene::Scene(const Frame& frame, const Recipe& recipe, const Frame& ground, bool has_labels,
              const Monitor& monitor)
-    : description(std::in_place, frame, recipe, ground, monitor), graph(frame.rows(), {}) {
-  if (frame.graph()) {
-    graph = description->respecting_height(*frame.graph());
-  } else if (recipe.is_cloud()) {
-    graph = description->respecting_height(
-        knn_graph(description->positions().values<double>(), 3, {.monitor = monitor}));
-  } else if (has_labels) {
-    graph = graph_of_table(*description, monitor);
-  }
+    : description(std::in_place, frame, recipe, ground, monitor),
+      terraces(description->terraces()),
+      graph(frame.graph()) {
+  if (graph) return;
+  graph = std::make_shared<Graph>(
+      recipe.is_cloud()
+          ? knn_graph(description->positions().values<double>(), 3, {.monitor = monitor})
+      : has_labels ? graph_of_table(*description, monitor)
+                   : Graph(frame.rows(), {}));
 }
 
 Buffer<Index> Scene::described(Rows own) const {
@@ -65,13 +66,11 @@ Buffer<Index> Scene::described(Rows own) const {
       own.end, [&](std::size_t row) { return row >= own.begin && description->is_described(row); });
 }
 
-const Adjacency& Scene::adjacency() { return arcs ? *arcs : arcs.emplace(graph); }
-
 classify::Lesson Scene::lesson(std::span<const std::int32_t> labels, Rows own,
-                               const classify::Counts& counts, bool wants_hops,
+                               const classify::Counts& counts, bool is_own,
                                const Monitor& monitor) {
-  return classify::gather_lesson(
-      {*description, graph, adjacency(), labels, described(own), wants_hops}, counts, monitor);
+  return classify::gather_lesson({*description, *graph, terraces, labels, described(own)}, counts,
+                                 is_own ? &hops : nullptr, monitor);
 }
 
 }  // namespace cloudcut::classify_stage

@@ -12,8 +12,10 @@
 namespace cloudcut::classify_stage {
 
 /// Calls work(context, own) with an input of only the rows that take part and are no noise in one
-/// of the `columns`, and with their graph if there is one. Spreads its result over all rows again.
+/// of the `columns`, and with their graph if there is one. Spreads its result over all rows again,
+/// and counts the `noise_points` among `own`.
 Frame on_participants(StageContext& context, Rows own, const std::vector<std::string>& columns,
+                      std::size_t& noise_points,
                       const std::function<Frame(StageContext&, Rows)>& work);
 
 /// Those rows alone, with no graph.
@@ -28,14 +30,16 @@ struct Scene {
 
   /// Those of `own` that have features.
   Buffer<Index> described(Rows own) const;
-  const Adjacency& adjacency();
+  /// `is_own` if these are the rows to classify.
   classify::Lesson lesson(std::span<const std::int32_t> labels, Rows own,
-                          const classify::Counts& counts, bool wants_hops, const Monitor& monitor);
+                          const classify::Counts& counts, bool is_own, const Monitor& monitor);
 
-  /// These two are freed as soon as they have served.
+  /// It is freed as soon as it has served.
   std::optional<Description> description;
-  std::optional<Adjacency> arcs;
-  Graph graph;
+  classify::Terraces terraces;
+  std::shared_ptr<const Graph> graph;
+  /// To the labels of each class, once they have been counted.
+  Buffer<std::uint8_t> hops;
 };
 
 }  // namespace cloudcut::classify_stage

@@ -3,6 +3,7 @@
 #include <cloudcut/stages/classify/labelling.hpp>
 #include <cloudcut/stages/classify/learning.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
 #include <fmt/core.h>
@@ -48,6 +49,7 @@ Frame run(StageContext& context) {
   }
   const std::string labels = learnt.model.labels;
   Findings findings;
+  std::size_t noise_points = 0;
   const auto classify_all = [&](StageContext& inner, Rows all) {
     const Frame& frame = inner.input();
     const Syllabus syllabus =
@@ -64,7 +66,8 @@ Frame run(StageContext& context) {
     return std::move(inner.input());
   };
   Frame result = on_participants(context, {0, context.input().rows()},
-                                 label_columns(settings, labels), classify_all);
+                                 label_columns(settings, labels), noise_points, classify_all);
+  report_noise_points(noise_points, context.summary, monitor);
   report_findings(learnt.model, findings, settings, context.summary, monitor);
   if (settings.has("save_model")) learnt.save(settings.text("save_model"));
   return result;

@@ -3,6 +3,7 @@
 
 #include <cloudcut/stages/classify/labelling.hpp>
 #include <cloudcut/stages/classify/learning.hpp>
+#include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/common/surroundings.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
@@ -53,7 +54,8 @@ void plan_survey(Unit& unit) {
   save_record(unit, "syllabus", syllabus);
 }
 
-/// Calls work(context, scene, own) on the tile with its halo, and returns the result beside them.
+/// Calls work(context, scene, own) on the tile with its halo. Returns those, and what it made of
+/// them.
 template <class Work>
 std::pair<tiles::Region, Frame> with_scene(Unit& unit, View& input, const std::string& labels,
                                            const Recipe& recipe, const Work& work) {
@@ -62,11 +64,14 @@ std::pair<tiles::Region, Frame> with_scene(Unit& unit, View& input, const std::s
     return participants_in(rows, columns, unit.settings);
   });
   StageContext context{unit.settings, {around.region.frame}, unit.monitor};
+  std::size_t noise_points = 0;
   Frame result = on_participants(
-      context, around.region.rows_of(unit.index), columns, [&](StageContext& inner, Rows own) {
+      context, around.region.rows_of(unit.index), columns, noise_points,
+      [&](StageContext& inner, Rows own) {
         work(inner, Scene(inner.input(), recipe, around.ground, false, unit.monitor), own);
         return std::move(inner.input());
       });
+  unit.notes.set("noise points", noise_points);
   return {std::move(around.region), std::move(result)};
 }
 
@@ -132,9 +137,12 @@ void label_tile(Unit& unit) {
 void conclude_survey(Unit& unit) {
   View input = unit.input();
   Findings findings;
+  std::size_t noise_points = 0;
   for (const Index tile : filled_tiles(input)) {
     findings.add(load_record<Findings>(unit, "findings", tile));
+    noise_points += unit.notes_of("labelling", tile).at("noise points").as<std::int64_t>();
   }
+  report_noise_points(noise_points, unit.summary, unit.monitor);
   report_findings(load_record<Learnt>(unit, "learnt").model, findings, unit.settings, unit.summary,
                   unit.monitor);
 }

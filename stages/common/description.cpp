@@ -164,20 +164,9 @@ bool Description::is_described(std::size_t row) const {
   return !pyramid_ || !std::isnan(own_[(row + 1) * own_width_ - 1]);
 }
 
-Graph Description::respecting_height(const Graph& graph) const {
-  if (!pyramid_) return graph;
-  Buffer<float> levels(rows_);
-  const auto quarter = static_cast<float>(spacing_ / 4);
-  parallel_for(rows_, [&](std::size_t row) {
-    levels[row] = 5 * std::log1p(std::max(own_[(row + 1) * own_width_ - 1], 0.0F) / quarter);
-  });
-  Buffer<double> weights(graph.edge_count());
-  parallel_for(weights.size(), [&](std::size_t e) {
-    const float step = std::abs(levels[graph.edges()[e].u] - levels[graph.edges()[e].v]);
-    weights[e] = step < 4 ? graph.weight(e) * std::exp(-step * step) : 0;
-  });
-  return {graph.vertex_count(), Buffer<Edge>(graph.edges().begin(), graph.edges().end()),
-          std::move(weights), graph.layout()};
+classify::Terraces Description::terraces() const {
+  if (!pyramid_) return {};
+  return {rows_, [&](std::size_t row) { return own_[(row + 1) * own_width_ - 1] / spacing_; }};
 }
 
 }  // namespace cloudcut

@@ -5,6 +5,7 @@
 
 #include <cloudcut/solvers/geometry/pyramid.hpp>
 #include <cloudcut/solvers/problems/classify/examples.hpp>
+#include <cloudcut/solvers/problems/classify/terraces.hpp>
 #include <cloudcut/stages/common/recipe.hpp>
 
 #include <optional>
@@ -34,9 +35,7 @@ class Description final : public classify::Subject {
   /// False for a point with no finite position, which has no features.
   bool is_described(std::size_t row) const;
 
-  /// The graph with each edge weakened as far as its ends differ in their height above the ground,
-  /// most of all near it. Grass then keeps apart from the soil that it stands on.
-  Graph respecting_height(const Graph& graph) const;
+  classify::Terraces terraces() const;
 
  private:
   Buffer<float> add_channels(const Frame& frame, const Recipe& recipe, const Frame& ground,

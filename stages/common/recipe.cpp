@@ -183,8 +183,8 @@ void require_ingredients(const Recipe& recipe, const Frame& frame, const std::st
   std::erase_if(missing, [&](const std::string& name) { return frame.find(name) != nullptr; });
   if (!missing.empty()) {
     throw DataError({frame.metadata().path},
-                    fmt::format("it lacks the column{} {}, which {} needs; to learn without, name "
-                                "the others in `columns`",
+                    fmt::format("it lacks the column{} {}, which {} needs; when learning, name "
+                                "only those that both have in `columns`",
                                 missing.size() > 1 ? "s" : "", listed(missing), source));
   }
   for (const Ingredient& ingredient : recipe.columns) {

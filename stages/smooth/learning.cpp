@@ -56,7 +56,7 @@ Evidence learnt_evidence(StageContext& context, const ClassScores& scores, const
     own.learn(own.examples_in(description, scores, {0, frame.rows()}), context.summary, monitor);
   }
   return {classify::mended_evidence(learning.mender, description, scores.shares(), monitor),
-          description.respecting_height(*frame.graph())};
+          description.terraces().applied_to(*frame.graph())};
 }
 
 std::vector<double> rows_of_each_class(const ClassScores& scores, Rows own) {

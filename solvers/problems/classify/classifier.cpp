@@ -8,6 +8,8 @@ namespace {
 
 /// No vote does not rule a class out.
 constexpr double kLeastVotes = 0.01;
+/// Few rows are left to the solver, so a tight gap is cheap, and tiles then agree with the whole.
+constexpr double kTolerance = 1e-5;
 
 void scale_to_sum_1(std::span<double> values) {
   const double sum = std::accumulate(values.begin(), values.end(), 0.0);
@@ -33,7 +35,7 @@ Buffer<double> evidence_of(const Classifier& classifier, const Subject& subject,
   const Buffer<Index> open = parallel_select(subject.rows(), is_open);
   Buffer<double> evidence(subject.rows() * classes);
   monitor.begin("scoring", open.size());
-  score_rows(classifier.forest, subject, open, evidence, monitor);
+  score_rows(classifier.forest, subject, open, evidence, forest::Poll::until_decided, monitor);
   parallel_for(subject.rows(), [&](std::size_t row) {
     const std::span own(&evidence[row * classes], classes);
     if (is_open(row)) {
@@ -52,7 +54,7 @@ smooth::Result regularize(const Graph& graph, std::span<const double> evidence, 
                           const Tuning& tuning, const Monitor& monitor) {
   smooth::Result result = smooth::solve_potts(
       graph, {.scores = evidence, .classes = classes, .strength = tuning.strength},
-      {.monitor = monitor});
+      {.tolerance = kTolerance, .monitor = monitor});
   if (tuning.sharpness == 1) return result;
   parallel_for(graph.vertex_count(), [&](std::size_t row) {
     const std::span own(&result.values[row * classes], classes);

@@ -87,11 +87,11 @@ std::vector<std::int32_t> Examples::labels() const {
 }
 
 void score_rows(const forest::Forest& forest, const Subject& subject, std::span<const Index> rows,
-                std::span<double> scores, const Monitor& monitor) {
+                std::span<double> scores, forest::Poll poll, const Monitor& monitor) {
   const auto score = [&](std::size_t begin, std::size_t end) {
     const std::vector<float> features = subject.features_of(rows.subspan(begin, end - begin));
     std::vector<float> votes((end - begin) * forest.classes);
-    forest::vote(forest, features, votes);
+    forest::vote(forest, features, votes, poll);
     for (std::size_t i = begin; i < end; ++i) {
       std::copy_n(&votes[(i - begin) * forest.classes], forest.classes,
                   &scores[rows[i] * forest.classes]);

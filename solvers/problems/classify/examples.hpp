@@ -74,7 +74,7 @@ struct Examples {
 
 /// Writes the forest's scores for these rows of the subject, at `classes` times each row's number.
 void score_rows(const forest::Forest& forest, const Subject& subject, std::span<const Index> rows,
-                std::span<double> scores, const Monitor& monitor);
+                std::span<double> scores, forest::Poll poll, const Monitor& monitor);
 
 template <class Archive>
 void archive_forest(Archive& a, forest::Forest& forest) {

@@ -15,38 +15,46 @@ bool share_a_cube(const Position& a, const Position& b) {
   return std::ranges::equal(a, b, {}, cube, cube);
 }
 
-/// A vertex, and the patch that a search has reached it from.
-struct Arrival {
-  Index vertex;
-  Index patch;
+/// The hops from a vertex to the nearest patch, and to the nearest other one.
+struct Nearest {
+  Index patch = kNoIndex;
+  std::array<std::uint8_t, 2> hops = {kMostHops, kMostHops};
+  std::uint8_t entries = 0;
 };
 
-/// A breadth-first search. It goes on from a vertex if accept(arrival, hops) says so.
-template <class Accept>
-void spread(const Adjacency& adjacency, std::vector<Arrival> front, const Accept& accept,
-            const Monitor& monitor) {
-  std::erase_if(front, [&](const Arrival& start) { return !accept(start, 0); });
+/// A breadth-first search from the rows of one class, which enters a vertex once from each of its
+/// two nearest patches. With no `patches`, all those rows are one.
+std::vector<Nearest> search_from(const Adjacency& adjacency, std::span<const std::int32_t> labels,
+                                 std::int32_t label, std::span<const Index> patches,
+                                 const Monitor& monitor) {
+  struct Arrival {
+    Index vertex;
+    Index patch;
+  };
+  std::vector<Nearest> all(labels.size());
+  std::vector<Arrival> front;
   std::vector<Arrival> next;
-  for (std::uint8_t hops = 1; hops < kMostHops && !front.empty(); ++hops) {
+  const auto enter = [&](Index vertex, Index patch, std::uint8_t hops) {
+    Nearest& nearest = all[vertex];
+    // One test that seldom passes, since two would both be hard to predict.
+    if (((nearest.patch ^ patch) * std::uint64_t{2U - nearest.entries}) == 0) return;
+    nearest.patch = nearest.entries == 0 ? patch : nearest.patch;
+    nearest.hops[nearest.entries++] = hops;
+    next.push_back({vertex, patch});
+  };
+  for (Index row = 0; row < labels.size(); ++row) {
+    if (labels[row] == label) enter(row, patches.empty() ? 0 : patches[row], 0);
+  }
+  for (std::uint8_t hops = 1; hops < kMostHops && !next.empty(); ++hops) {
     monitor.check();
-    for (const Arrival& from : front) {
-      for (const Arc& arc : adjacency.of(from.vertex)) {
-        if (const Arrival to{arc.head, from.patch}; accept(to, hops)) next.push_back(to);
-      }
-    }
     front.swap(next);
     next.clear();
+    for (std::size_t i = 0; i < front.size(); ++i) {
+      if (i + 8 < front.size()) __builtin_prefetch(adjacency.of(front[i + 8].vertex).data());
+      for (const Arc& arc : adjacency.of(front[i].vertex)) enter(arc.head, front[i].patch, hops);
+    }
   }
-}
-
-std::vector<Arrival> rows_of_class(std::span<const std::int32_t> labels, std::size_t label,
-                                   std::span<const Index> patches) {
-  std::vector<Arrival> rows;
-  for (Index row = 0; row < labels.size(); ++row) {
-    if (std::cmp_equal(labels[row], label))
-      rows.push_back({row, patches.empty() ? 0 : patches[row]});
-  }
-  return rows;
+  return all;
 }
 
 }  // namespace
@@ -77,58 +85,23 @@ Buffer<Index> label_patches(const Subject& subject, const Adjacency& adjacency,
   return patches;
 }
 
-Buffer<std::uint8_t> hops_to_labels(const Adjacency& adjacency,
-                                    std::span<const std::int32_t> labels, std::size_t classes,
-                                    const Monitor& monitor) {
-  std::vector<Buffer<std::uint8_t>> of_class(classes);
+Hops hops_to_labels(const Adjacency& adjacency, std::span<const std::int32_t> labels,
+                    std::size_t classes, const Monitor& monitor, std::span<const Index> patches,
+                    std::span<const Index> held_out) {
+  Hops hops{Buffer<std::uint8_t>(labels.size() * classes),
+            std::vector<std::uint8_t>(held_out.size() * classes)};
   parallel_tasks(classes, [&](std::size_t k) {
-    of_class[k].assign(labels.size(), kMostHops);
-    const auto is_first = [&, own = of_class[k].data()](const Arrival& at, std::uint8_t hops) {
-      if (own[at.vertex] != kMostHops) return false;
-      own[at.vertex] = hops;
-      return true;
-    };
-    spread(adjacency, rows_of_class(labels, k, {}), is_first, monitor);
-  });
-  Buffer<std::uint8_t> all(labels.size() * classes);
-  parallel_for(labels.size(), [&](std::size_t row) {
-    for (std::size_t k = 0; k < classes; ++k) all[row * classes + k] = of_class[k][row];
-  });
-  return all;
-}
-
-// A vertex is entered twice: from the nearest patch, and from the nearest other one.
-std::vector<std::uint8_t> hops_to_other_patches(const Adjacency& adjacency,
-                                                std::span<const std::int32_t> labels,
-                                                std::size_t classes, std::span<const Index> patches,
-                                                std::span<const Index> held_out,
-                                                const Monitor& monitor) {
-  std::vector<std::uint8_t> found(held_out.size() * classes);
-  parallel_tasks(classes, [&](std::size_t k) {
-    struct Nearest {
-      Index patch = kNoIndex;
-      std::uint8_t first = kMostHops;
-      std::uint8_t second = kMostHops;
-    };
-    std::vector<Nearest> all(labels.size());
-    const auto is_new = [&](const Arrival& at, std::uint8_t hops) {
-      Nearest& nearest = all[at.vertex];
-      if (nearest.second != kMostHops || nearest.patch == at.patch) return false;
-      if (nearest.patch == kNoIndex) {
-        nearest = {at.patch, hops};
-      } else {
-        nearest.second = hops;
-      }
-      return true;
-    };
-    spread(adjacency, rows_of_class(labels, k, patches), is_new, monitor);
+    const std::vector<Nearest> all =
+        search_from(adjacency, labels, static_cast<std::int32_t>(k), patches, monitor);
+    for (std::size_t row = 0; row < all.size(); ++row)
+      hops.of_rows[row * classes + k] = all[row].hops[0];
     for (std::size_t i = 0; i < held_out.size(); ++i) {
       const Nearest& nearest = all[held_out[i]];
-      found[i * classes + k] =
-          nearest.patch == patches[held_out[i]] ? nearest.second : nearest.first;
+      hops.of_held_out[i * classes + k] =
+          nearest.hops[nearest.patch == patches[held_out[i]] ? 1 : 0];
     }
   });
-  return found;
+  return hops;
 }
 
 }  // namespace cloudcut::classify

@@ -17,16 +17,16 @@ inline constexpr std::uint8_t kMostHops = 48;
 Buffer<Index> label_patches(const Subject& subject, const Adjacency& adjacency,
                             std::span<const std::int32_t> labels);
 
-/// `classes` counts for each row.
-Buffer<std::uint8_t> hops_to_labels(const Adjacency& adjacency,
-                                    std::span<const std::int32_t> labels, std::size_t classes,
-                                    const Monitor& monitor);
+struct Hops {
+  /// A count for each class, for each row.
+  Buffer<std::uint8_t> of_rows{};
+  /// Likewise for each row that was held out, as if its own patch had no labels.
+  std::vector<std::uint8_t> of_held_out{};
+};
 
-/// Likewise for the labelled rows `held_out`, each as if its own patch had no labels.
-std::vector<std::uint8_t> hops_to_other_patches(const Adjacency& adjacency,
-                                                std::span<const std::int32_t> labels,
-                                                std::size_t classes, std::span<const Index> patches,
-                                                std::span<const Index> held_out,
-                                                const Monitor& monitor);
+/// The rows `held_out` have labels, and need the `patches`.
+Hops hops_to_labels(const Adjacency& adjacency, std::span<const std::int32_t> labels,
+                    std::size_t classes, const Monitor& monitor,
+                    std::span<const Index> patches = {}, std::span<const Index> held_out = {});
 
 }  // namespace cloudcut::classify

@@ -12,16 +12,16 @@ constexpr double kProbes = 2000;
 constexpr double kUnlabelled = 4000;
 constexpr std::size_t kProbeRows = 16;
 
-Probe probe_around(const Source& source, Index example, Index row) {
+Probe probe_around(const Source& source, const Adjacency& adjacency, Index example, Index row) {
   std::vector<Index> members = {row};
   Probe probe{example};
   for (Index u = 0; u < members.size(); ++u) {
-    for (const Arc& arc : source.adjacency.of(members[u])) {
+    for (const Arc& arc : adjacency.of(members[u])) {
       const auto v = static_cast<Index>(std::ranges::find(members, arc.head) - members.begin());
       if (v < u || v == kProbeRows) continue;
       if (v == members.size()) members.push_back(arc.head);
       probe.edges.push_back({u, v});
-      probe.weights.push_back(source.graph.weight(arc.edge()));
+      probe.weights.push_back(source.terraces.weight(source.graph, arc.edge()));
     }
   }
   probe.features = source.subject.features_of(members);
@@ -38,7 +38,8 @@ void Lesson::add(Lesson other) {
   unlabelled.insert(unlabelled.end(), other.unlabelled.begin(), other.unlabelled.end());
 }
 
-Lesson gather_lesson(const Source& source, const Counts& counts, const Monitor& monitor) {
+Lesson gather_lesson(const Source& source, const Counts& counts, Buffer<std::uint8_t>* hops,
+                     const Monitor& monitor) {
   const Subject& subject = source.subject;
   const std::size_t classes = counts.labelled.size();
   // The unlabelled rows are sampled as one more class.
@@ -55,7 +56,8 @@ Lesson gather_lesson(const Source& source, const Counts& counts, const Monitor& 
   const std::span rows(taken.data(), taken.size() - others.size());
   Lesson lesson{Examples::of(subject, rows, source.labels), {}, subject.features_of(others)};
 
-  const Buffer<Index> patches = label_patches(subject, source.adjacency, source.labels);
+  const Adjacency adjacency(source.graph);
+  const Buffer<Index> patches = label_patches(subject, adjacency, source.labels);
   const std::vector<double> probe_rates = sampling_rates(counts.labelled, kProbes);
   std::map<Index, Index> first_example;
   std::vector<Index> probed;
@@ -63,14 +65,15 @@ Lesson gather_lesson(const Source& source, const Counts& counts, const Monitor& 
     Examples::Row& example = lesson.examples.rows[i];
     example.patch = first_example.try_emplace(patches[rows[i]], i).first->second;
     if (example.lot >= probe_rates[example.label]) continue;
-    lesson.probes.push_back(probe_around(source, i, rows[i]));
+    lesson.probes.push_back(probe_around(source, adjacency, i, rows[i]));
     probed.push_back(rows[i]);
   }
-  if (!source.wants_hops || probed.empty()) return lesson;
-  const std::vector<std::uint8_t> hops =
-      hops_to_other_patches(source.adjacency, source.labels, classes, patches, probed, monitor);
+  if (hops == nullptr) return lesson;
+  Hops found = hops_to_labels(adjacency, source.labels, classes, monitor, patches, probed);
+  *hops = std::move(found.of_rows);
   for (std::size_t i = 0; i < probed.size(); ++i) {
-    lesson.probes[i].hops.assign(&hops[i * classes], &hops[i * classes] + classes);
+    const std::span own = std::span(found.of_held_out).subspan(i * classes, classes);
+    lesson.probes[i].hops.assign(own.begin(), own.end());
   }
   return lesson;
 }

@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include <cloudcut/graph/adjacency.hpp>
 #include <cloudcut/solvers/problems/classify/examples.hpp>
+#include <cloudcut/solvers/problems/classify/terraces.hpp>
 
 namespace cloudcut::classify {
 
@@ -53,14 +53,15 @@ struct Lesson {
 struct Source {
   const Subject& subject;
   const Graph& graph;
-  const Adjacency& adjacency;
+  const Terraces& terraces;
   /// A class for each row, or -1.
   std::span<const std::int32_t> labels;
   /// Those to sample from, ascending. The others are a halo, or have no position.
   std::span<const Index> rows;
-  bool wants_hops = false;
 };
 
-Lesson gather_lesson(const Source& source, const Counts& counts, const Monitor& monitor = {});
+/// If the labels lie in the cloud to classify, `hops` is given, and gets those of all rows.
+Lesson gather_lesson(const Source& source, const Counts& counts, Buffer<std::uint8_t>* hops,
+                     const Monitor& monitor = {});
 
 }  // namespace cloudcut::classify

@@ -135,7 +135,8 @@ Buffer<double> mended_evidence(const Mender& mender, const Subject& subject,
   });
   for (std::size_t colour = 0; colour < kColours; ++colour) {
     if (mender.forests[colour].trees.empty()) continue;
-    score_rows(mender.forests[colour], subject, colours[colour], evidence, monitor);
+    score_rows(mender.forests[colour], subject, colours[colour], evidence, forest::Poll::all,
+               monitor);
   }
   parallel_for(subject.rows(), [&](std::size_t row) {
     weigh_label(mender, shares.subspan(row * classes, classes),

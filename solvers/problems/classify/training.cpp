@@ -126,7 +126,8 @@ class Validation {
   Outcome trial(Tuning tuning) const {
     Buffer<double> evidence(votes_.begin(), votes_.end());
     const auto weigh = [&](std::size_t i) {
-      const std::size_t rows = held_[i].probe->features.size() / lesson_.examples.width;
+      const std::size_t rows =
+          tuning.strength > 0 ? held_[i].probe->features.size() / lesson_.examples.width : 1;
       for (std::size_t v = held_[i].first; v < held_[i].first + rows; ++v) {
         weigh_votes({&evidence[v * classes_], classes_}, priors_, held_[i].probe->hops,
                     tuning.blend);
@@ -187,7 +188,7 @@ class Validation {
     }
   }
 
-  /// By how much the loss falls, less one standard error of that, in which a patch is one draw.
+  /// By how much the loss falls, less two standard errors of that, in which a patch is one draw.
   double sure_gain(const Outcome& from, const Outcome& to) const {
     std::map<Index, double> gains;
     for (std::size_t i = 0; i < held_.size(); ++i) {
@@ -199,7 +200,7 @@ class Validation {
       sum += gain;
       squares += gain * gain;
     }
-    return sum - std::sqrt(squares);
+    return sum - 2 * std::sqrt(squares);
   }
 
   /// `start` stands unless another value of this setting is surely better.
