@@ -1,6 +1,7 @@
 cloudcut_module(stages USES core datasets graph io pipeline report solvers)
 cloudcut_unit(cloudcut_stages loops -O2 *.cpp)
 cloudcut_unit(cloudcut_stages destripe -O2 destripe/*.cpp denoise/stripes.cpp)
+cloudcut_unit(cloudcut_stages segment -O2 segment/*.cpp)
 # Options, checks and glue.
 cloudcut_unit(cloudcut_stages cold "${lightly}"
               cluster/ginzburg_landau.cpp cluster/lookalike_labels.cpp cluster/stage.cpp

@@ -6,6 +6,7 @@
 #include <cloudcut/stages/common/colour_model.hpp>
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/segment/columns.hpp>
+#include <cloudcut/stages/segment/sizes.hpp>
 
 #include <fmt/format.h>
 
@@ -14,8 +15,6 @@
 namespace cloudcut::segment_stage {
 namespace {
 
-/// Shape measures lie between 0 and 1 in every cloud, so one strength serves all tiles and files.
-constexpr double kShapeStrength = 0.05;
 /// For other columns: the cost of cutting all edges of a typical row, in variances.
 constexpr double kVariancesPerRow = 1;
 
@@ -95,14 +94,18 @@ double total_variance(const Column& column) {
 
 }  // namespace
 
-SegmentColumns segment_columns(StageContext& context) {
-  const Frame& frame = context.input();
-  const Settings& settings = context.settings;
+SegmentColumns segment_columns(const Frame& frame, const Settings& settings,
+                               std::span<const Cue> cues, const Monitor& monitor) {
   const bool shapes = !settings.has("columns") &&
                       (has_all(frame, kShapeColumns) || has_all(frame, std::array{"x", "y", "z"}));
-  Frame columns = shapes ? shape_columns(frame, context.monitor)
+  Frame columns = shapes ? shape_columns(frame, monitor)
                          : named_columns(frame, names_without_shapes(frame, settings));
-  Column weighted = weigh(columns, settings);
+  Frame scaled = columns;
+  for (const Cue& cue : cues) {
+    columns.add(cue.name, cue.as_given);
+    scaled.add(cue.name, cue.scaled);
+  }
+  Column weighted = weigh(scaled, settings);
   return {std::move(columns), std::move(weighted), shapes};
 }
 
@@ -116,6 +119,20 @@ double default_strength(const SegmentColumns& columns, const Graph& graph) {
   if (weight == 0) return 0;
   const double degree = 2 * weight / static_cast<double>(graph.vertex_count());
   return kVariancesPerRow * total_variance(columns.weighted) / degree;
+}
+
+std::vector<Segmentation> segment_rows(const Frame& frame, const Column& weighted,
+                                       std::span<const std::string> names, const Settings& settings,
+                                       std::vector<double> strengths, const Monitor& monitor) {
+  const auto size = strengths.empty() ? settings.optional_number("size") : std::nullopt;
+  try {
+    return segment::solve(*frame.graph(),
+                          {weighted.values<double>(), weighted.width(), std::move(strengths),
+                           min_size_of(settings), max_size_of(settings), size},
+                          {monitor});
+  } catch (const DataError& error) {
+    throw in_columns(error, frame, names);
+  }
 }
 
 }  // namespace cloudcut::segment_stage

@@ -1,41 +1,75 @@
-// Joining the fragments that tile borders cut segments into, and numbering the result from 0.
+// Joining the fragments that tile borders cut segments into. The open fragments of all tiles, with
+// their means and the edges between them, pose the same problem as the rows did, and the same
+// solver takes it. So fragments join only where the objective falls, and the objective is that of
+// the whole survey. The other fragments are read one tile at a time.
 
 #pragma once
 
-#include <cloudcut/core/index.hpp>
-
-#include <compare>
-#include <span>
-#include <vector>
+#include <cloudcut/solvers/problems/segment/merges.hpp>
+#include <cloudcut/stages/segment/fragments.hpp>
+#include <cloudcut/stages/segment/sizes.hpp>
 
 namespace cloudcut::segment_stage {
 
-/// The fragments of one level are numbered through all tiles in turn.
-struct Fragment {
-  std::size_t number;
-  std::size_t rows;
-  /// Whether its tile, which saw across the border, had the other in the same segment.
-  bool claims;
-  auto operator<=>(const Fragment&) const = default;
+/// One level of the survey, joined at one strength.
+class Joined {
+ public:
+  /// A fragment's tile, and its number there.
+  using Address = std::pair<Index, Index>;
+  /// Open fragments, each with what it is part of.
+  using Joins = std::vector<std::pair<Address, Index>>;
+
+  struct Task {
+    const Round& round;
+    double strength;
+    /// Whether the tiles were solved at a lower strength, so that their insides merge too.
+    bool merges_in_tiles = false;
+    std::size_t level = 0;
+    /// What store() returned for the level below. Those joins hold here too.
+    Joins finer{};
+  };
+
+  Joined(const tiles::Unit& unit, Task task);
+
+  /// Numbers the segments in the order of the tiles, for JoinedTile.
+  Joins store() const;
+
+  const SizesReached& reached() const { return reached_; }
+  double objective() const { return objective_; }
+  /// The part of it that is paid for edges between tiles.
+  double seam_cost() const;
+
+ private:
+  Fragments load(Index tile, Joins* open = nullptr) const;
+  segment::Layer gather();
+  void count_segment(std::size_t rows);
+
+  const tiles::Unit& unit_;
+  Task task_;
+  segment::MergeRule rule_;
+  /// Of the open fragments.
+  segment::Layer segments_{{}, segment::Regions(0, 0)};
+  /// The edges between those of different tiles, with their weights.
+  std::vector<std::pair<Edge, double>> seams_;
+  SizesReached reached_;
+  double objective_ = 0;
 };
 
-/// Two fragments in different tiles with an edge between them.
-struct Contact {
-  Fragment a;
-  Fragment b;
+/// What became of one tile's fragments.
+class JoinedTile {
+ public:
+  JoinedTile(const tiles::Unit& unit, const Round& round, std::size_t level, Index tile);
+
+  /// The segment of each, counted through the survey.
+  Buffer<std::int64_t> segments() const { return table_.array<std::int64_t>("segments"); }
+  /// In the round kDivided: for each, all rows of that segment.
+  segment::Regions regions() const;
+
+ private:
+  tiles::Table table_;
 };
 
-/// A fragment that has become part of an earlier one's segment.
-struct Absorbed {
-  std::size_t fragment;
-  std::size_t segment;
-};
-
-/// Joins where both tiles claim it, and where `are_joined` says that a finer level has. What is
-/// then smaller than `min_size` joins a neighbour, one that it claims if it can. Updates
-/// `are_joined`. The result ascends. Every other fragment's segment is its number less those
-/// absorbed below it.
-std::vector<Absorbed> join_fragments(std::span<const Contact> contacts, std::size_t min_size,
-                                     std::vector<bool>& are_joined);
+/// The segment of each fragment of the unit's tile, where release f496460 did the joining.
+Buffer<std::int64_t> segments_as_released(const tiles::Unit& unit, std::size_t level);
 
 }  // namespace cloudcut::segment_stage

@@ -5,6 +5,7 @@
 #include <cloudcut/stages/common/columns.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
 #include <cloudcut/stages/segment/columns.hpp>
+#include <cloudcut/stages/segment/sizes.hpp>
 #include <cloudcut/stages/segment/tables.hpp>
 
 #include <fmt/format.h>
@@ -15,6 +16,7 @@ namespace cloudcut::segment_stage {
 namespace {
 
 void check(const Settings& settings) {
+  check_sizes(settings);
   const std::vector<double> strengths = settings.numbers("strength");
   if (std::ranges::adjacent_find(strengths, std::greater_equal()) != strengths.end()) {
     settings.reject("strength", "each level needs a higher strength than the one before");
@@ -34,23 +36,14 @@ void check(const Settings& settings) {
   }
 }
 
-std::vector<Segmentation> solve(StageContext& context, const SegmentColumns& input,
-                                const std::vector<double>& strengths) {
-  const Frame& frame = context.input();
-  try {
-    return segment::solve(*frame.graph(),
-                          {input.weighted.values<double>(), input.weighted.width(), strengths,
-                           static_cast<std::size_t>(context.settings.integer("min_size"))},
-                          {context.monitor});
-  } catch (const DataError& error) {
-    throw in_columns(error, frame, input.columns.names());
-  }
-}
-
 void report(StageContext& context, std::span<const Segmentation> levels,
-            const std::vector<double>& strengths) {
-  report_solver(context, "cut_pursuit", strengths[0], levels[0].certificate);
+            std::span<const std::string> names) {
+  report_solver(context, "cut_pursuit", levels[0].strength, levels[0].certificate);
   context.summary.set("components", levels[0].count);
+  if (context.settings.has("size") || context.settings.has("max_size")) {
+    report_sizes(context.settings, sizes_reached(levels[0], *context.input().graph()), names,
+                 context.summary, context.monitor);
+  }
   if (levels.size() == 1) return;
   std::vector<double> objectives;
   std::vector<std::int64_t> counts;
@@ -85,16 +78,22 @@ void write_tables(StageContext& context, std::span<const Segmentation> levels,
 Frame run(StageContext& context) {
   const Settings& settings = context.settings;
   Frame& frame = context.input();
-  const SegmentColumns input = segment_columns(context);
-  context.summary.set("columns", input.columns.names());
+  const SegmentColumns input = segment_columns(
+      frame, settings,
+      wants_cues(settings, frame) ? cues_of(frame, CueScales::of(frame), {}, context.monitor)
+                                  : std::vector<Cue>(),
+      context.monitor);
+  const std::vector<std::string> names = input.columns.names();
+  context.summary.set("columns", names);
   std::vector<double> strengths = settings.numbers("strength");
-  if (strengths.empty()) {
+  if (strengths.empty() && !settings.has("size")) {
     strengths = {default_strength(input, *frame.graph())};
-    context.monitor.note(fmt::format("chose strength {:.3g} for {}", strengths[0],
-                                     fmt::join(input.columns.names(), ", ")));
+    context.monitor.note(
+        fmt::format("chose strength {:.3g} for {}", strengths[0], fmt::join(names, ", ")));
   }
-  const std::vector<Segmentation> levels = solve(context, input, strengths);
-  report(context, levels, strengths);
+  const std::vector<Segmentation> levels =
+      segment_rows(frame, input.weighted, names, settings, strengths, context.monitor);
+  report(context, levels, names);
 
   const std::string output = settings.text("output");
   for (std::size_t l = 0; l < levels.size(); ++l) {
@@ -107,13 +106,16 @@ Frame run(StageContext& context) {
 }
 
 double working_bytes(const Settings& settings, const Frame& pattern, double edges) {
-  const double width = settings.has("columns") ? width_of(pattern, settings.texts("columns")) : 8;
+  const double by_default = settings.has("size") ? 14 : 8;
+  const double width =
+      settings.has("columns") ? width_of(pattern, settings.texts("columns")) : by_default;
   return 100 + 16 * width + 45 * edges;
 }
 
 Section section(const Settings& settings, const Frame& /*before*/, const Frame& /*after*/) {
   Section shown{labels_layer(settings.text("output"))};
   if (settings.has("columns")) shown.before = values_layer(settings.texts("columns"));
+  shown.facts = {{"mean_size", "rows a segment, on average"}, {"largest_size", "in the largest"}};
   return shown;
 }
 
@@ -133,9 +135,11 @@ Stage declare() {
           {
               {.name = "columns",
                .kind = Kind::names,
-               .help = "The columns y, used as they are. By default linearity, planarity, "
-                       "scattering and verticality, computed if they are not there. With no x, y "
-                       "and z either, features, else the colours, else intensity."},
+               .help =
+                   "The columns y, used as they are. By default linearity, planarity, "
+                   "scattering and verticality, computed if they are not there, and with `size` "
+                   "also height, intensity and colours, each scaled. With no x, y "
+                   "and z either, features, else the colours, else intensity."},
               {.name = "column_weights",
                .kind = Kind::numbers,
                .help = "A factor on each column's squared differences. By default all are 1.",
@@ -147,11 +151,24 @@ Stage declare() {
                        "their variance over the mean weight of a row's edges.",
                .range = at_least(0),
                .unit = "the columns' units, squared"},
+              {.name = "size",
+               .kind = Kind::number,
+               .help = "The mean size of a segment, for which the strength is then chosen. By "
+                       "default `strength` decides.",
+               .range = at_least(1),
+               .unit = "rows",
+               .is_added = true},
               {.name = "min_size",
                .kind = Kind::integer,
                .help = "A segment with fewer rows joins a neighbour, if it has one.",
                .fallback = "1",
                .range = at_least(1)},
+              {.name = "max_size",
+               .kind = Kind::integer,
+               .help = "A segment with more rows is divided into connected pieces, on every level. "
+                       "By default there is no limit.",
+               .range = at_least(1),
+               .is_added = true},
               {.name = "output",
                .kind = Kind::column,
                .help = "The column to write. Further levels add _2, _3 and so on to its name.",

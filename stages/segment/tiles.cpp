@@ -1,230 +1,138 @@
-// Each tile is segmented with its halo, and its own rows make fragments. The two tiles at either
-// end of an edge then compare what they saw, and one unit joins the fragments and numbers them.
+// The steps in tiles. Each tile is segmented with its halo, and its own rows make fragments, which
+// are then joined in rounds. For a `size`, each tile first tells how many segments it would have at
+// any strength.
 
 #include <cloudcut/core/participants.hpp>
-#include <cloudcut/graph/components.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
-#include <cloudcut/stages/common/tile_statistics.hpp>
 #include <cloudcut/stages/common/where.hpp>
-#include <cloudcut/stages/segment/columns.hpp>
-#include <cloudcut/stages/segment/joining.hpp>
-
-#include <fmt/core.h>
-
-#include <set>
+#include <cloudcut/stages/segment/contacts.hpp>
+#include <cloudcut/stages/segment/seams.hpp>
+#include <cloudcut/stages/segment/survey_strength.hpp>
 
 namespace cloudcut::segment_stage {
 namespace {
 
 using namespace tiles;
 
-// One end of an edge between tiles is a row of numbers: the edge, as the slot in the lower tile and
-// the tile and slot in the higher; the end's tile; and for each level its fragment there, the rows
-// of that, and whether it claims the other end.
-constexpr std::size_t kEdgeFields = 3;
-constexpr std::size_t kLevelFields = 3;
-
-std::size_t level_count(const Settings& settings) {
-  return std::max<std::size_t>(1, settings.numbers("strength").size());
-}
-
-std::size_t end_width(const Settings& settings) { return 1 + kLevelFields * level_count(settings); }
-
-/// The default columns of a cloud have one strength everywhere.
-void choose(Unit& unit) {
+void segment_tile(Unit& unit, View& input) {
   const Settings& settings = unit.settings;
-  unit.notes.set("strength", settings.values().at("strength"));
-  if (settings.has("strength") ||
-      (!settings.has("columns") && unit.scratch.pattern().find("z") != nullptr))
-    return;
+  const Surroundings around(input, unit.index);
+  std::optional<SegmentColumns> columns;
+  if (!settings.has("size")) columns = columns_around(unit, input, around, {});
+  const Column weighted = columns ? columns->weighted : kept_columns(unit);
+  const std::vector<std::string> names =
+      columns ? columns->columns.names() : measured_columns(unit);
+  const std::vector<Segmentation> levels = segment_rows(
+      around.region.frame, weighted, names, settings, tile_strengths(unit), unit.monitor);
+  store_fragments(unit, kSolved, around, weighted, levels);
+
+  StageContext context{settings, {}, unit.monitor};
+  report_solver(context, "cut_pursuit", levels[0].strength, levels[0].certificate);
+  unit.summary.set("columns", names);
+  for (const auto& [key, value] : context.summary) {
+    // The objective is for the joining to tell.
+    if (key != "objective") unit.summary.set(key, value);
+  }
+}
+
+/// The rounds after the first do nothing unless its joining has asked for them.
+bool takes_place(const Unit& unit, const Round& round) {
+  return &round == &kSolved || unit.notes_of(kSolved.joining).find("with seams") != nullptr;
+}
+
+template <const Round& kRound>
+void make_fragments(Unit& unit) {
+  if (!takes_place(unit, kRound)) return unit.send(Frame(), {}, unit.scratch.layout().tiles);
   View input = unit.input();
-  StageContext context{settings, {sample_of(unit, input)}, unit.monitor};
-  if (context.input().rows() == 0) return;
-  const double strength = default_strength(segment_columns(context), *context.input().graph());
-  unit.monitor.note(fmt::format("chose strength {:.3g}", strength));
-  unit.notes.set("strength", std::vector{strength});
+  if (input.tiles()[unit.index].rows == 0) {
+    store_no_fragments(unit, kRound, unit.index);
+  } else if (&kRound == &kSolved) {
+    segment_tile(unit, input);
+  } else {
+    (&kRound == &kDivided ? divide_fragments : redraw_sketch)(unit, input, tile_strengths(unit)[0]);
+  }
+  send_ends(unit, kRound);
 }
 
-struct Level {
-  /// Of the region's rows.
-  Column segments;
-  /// Of the tile's rows, or -1.
-  Buffer<std::int32_t> fragments{};
-  std::vector<Index> sizes{};
-};
-
-/// A segment that holds together only through the halo makes several fragments.
-Level fragments_of(const Column& segments, const Graph& graph, Rows core) {
-  const std::span labels = segments.values<std::int32_t>();
-  const auto is_ours = [&](Index row) { return row >= core.begin && row < core.end; };
-  const Components parts = connected_components(graph, [&](std::size_t e) {
-    const auto [u, v] = graph.edges()[e];
-    return labels[u] == labels[v] && is_ours(u) && is_ours(v);
-  });
-  Level level{segments};
-  std::vector<std::int32_t> fragment_of(parts.count, -1);
-  for (std::size_t row = core.begin; row < core.end; ++row) {
-    std::int32_t& fragment = fragment_of[parts.of_vertex[row]];
-    if (labels[row] >= 0) {
-      if (fragment < 0) fragment = static_cast<std::int32_t>(level.sizes.size());
-      level.sizes.resize(std::max<std::size_t>(level.sizes.size(), fragment + 1));
-      ++level.sizes[fragment];
-    }
-    level.fragments.push_back(fragment);
-  }
-  return level;
+template <const Round& kRound>
+void pair_fragments(Unit& unit) {
+  if (takes_place(unit, kRound)) list_contacts(unit, kRound, unit.index);
 }
 
-void send_ends(const Unit& unit, const Region& region, std::span<const Level> levels) {
-  Buffer<Index> ends;
-  std::vector<Index> addresses;
-  const std::size_t first = region.rows_of(unit.index).begin;
-  const Graph unlinked;
-  const Graph& graph = region.frame.graph() ? *region.frame.graph() : unlinked;
-  for (std::size_t e = 0; e < graph.edge_count(); ++e) {
-    auto [u, v] = graph.edges()[e];
-    if (region.slots[u].tile != unit.index) std::swap(u, v);
-    if (region.slots[u].tile != unit.index || region.slots[v].tile == unit.index) continue;
-    const auto [low, high] = std::minmax(region.slots[u], region.slots[v]);
-    if (graph.weight(e) == 0 || levels[0].fragments[u - first] < 0) continue;
-    addresses.push_back(low.tile);
-    ends.insert(ends.end(), {low.index, high.tile, high.index, unit.index});
-    for (const Level& level : levels) {
-      const std::span labels = level.segments.values<std::int32_t>();
-      const auto fragment = static_cast<Index>(level.fragments[u - first]);
-      ends.insert(ends.end(), {fragment, level.sizes[fragment], labels[u] == labels[v] ? 1U : 0U});
-    }
-  }
-  Frame shuffled(addresses.size());
-  shuffled.add("end", Column(std::move(ends), kEdgeFields + end_width(unit.settings)));
-  unit.send(shuffled, addresses, unit.scratch.layout().tiles);
+/// Makes this the result of the first level.
+Joined::Joins conclude(Unit& unit, const Joined& joined) {
+  const SizesReached& reached = joined.reached();
+  unit.summary.set("strength", reached.strength);
+  unit.summary.set("objective", joined.objective());
+  unit.summary.set("components", reached.count);
+  report_sizes(unit.settings, reached,
+               unit.settings.has("size") ? measured_columns(unit) : std::vector<std::string>(),
+               unit.summary, unit.monitor);
+  unit.notes.set("total", reached.count);
+  return joined.store();
 }
 
-void solve(Unit& unit) {
-  View input = unit.input();
-  const std::size_t count = level_count(unit.settings);
-  std::vector<std::int64_t> counts(count);
-  std::vector<Level> levels;
-  Region region;
-  TableWriter table(unit.path("fragments", unit.index));
-  if (input.tiles()[unit.index].rows > 0) {
-    region = input.load(input.with_halo(unit.index));
-    input.link(region);
-    Settings settings = unit.settings;
-    settings.replace("strength", unit.notes_of("choosing").at("strength"));
-    settings.replace("output", kIdColumn);
-    const Pass pass = unit.run({region.frame}, settings);
-    unit.keep_keys_despite_halo(pass.summary);
-    for (std::size_t l = 0; l < count; ++l) {
-      levels.push_back(fragments_of(pass.frame.at(level_name(settings.text("output"), l)),
-                                    *region.frame.graph(), region.rows_of(unit.index)));
-      table.add(std::to_string(l), levels[l].fragments);
-      counts[l] = std::ssize(levels[l].sizes);
-    }
+void join_solved(Unit& unit) {
+  // This brings what a release has left up to date.
+  for (Index tile = 0; tile < unit.scratch.layout().tiles; ++tile) contacts_of(unit, kSolved, tile);
+  unit.notes.set("by tile", true);
+  const std::vector<double> strengths = tile_strengths(unit);
+  const Joined first =
+      unit.settings.has("size") ? joined_for_size(unit) : Joined(unit, {kSolved, strengths[0]});
+  if (may_mend_seams(unit.settings) && has_seams(first)) {
+    return unit.notes.set("with seams", first.objective());
   }
-  table.commit();
-  unit.notes.set("fragments", counts);
-  send_ends(unit, region, levels);
+  Joined::Joins finer = conclude(unit, first);
+  if (strengths.size() == 1) return;
+  std::vector objectives = {first.objective()};
+  std::vector counts = {static_cast<std::int64_t>(first.reached().count)};
+  for (std::size_t l = 1; l < strengths.size(); ++l) {
+    const Joined level(unit, {kSolved, strengths[l], false, l, finer});
+    finer = level.store();
+    objectives.push_back(level.objective());
+    counts.push_back(static_cast<std::int64_t>(level.reached().count));
+  }
+  unit.summary.set("level_objectives", objectives);
+  unit.summary.set("level_components", counts);
 }
 
-/// Lists the two ends of each edge side by side, and each such pair once.
-void pair(Unit& unit) {
-  const Frame shuffled = unit.receive("solving", unit.index);
-  std::vector<std::span<const Index>> ends;
-  for (std::size_t i = 0; i < shuffled.rows(); ++i) {
-    const Column& column = shuffled.columns()[0].column;
-    ends.push_back(column.values<Index>().subspan(i * column.width(), column.width()));
-  }
-  std::ranges::sort(ends, std::ranges::lexicographical_compare);
-  std::set<std::vector<Index>> pairs;
-  for (std::size_t i = 0; i + 1 < ends.size(); ++i) {
-    if (!std::ranges::equal(ends[i].first(kEdgeFields), ends[i + 1].first(kEdgeFields))) continue;
-    std::vector<Index> both(ends[i].begin() + kEdgeFields, ends[i].end());
-    both.insert(both.end(), ends[i + 1].begin() + kEdgeFields, ends[i + 1].end());
-    pairs.insert(std::move(both));
-  }
-  std::vector<Index> flat;
-  for (const std::vector<Index>& both : pairs) flat.insert(flat.end(), both.begin(), both.end());
-  TableWriter table(unit.path("pairing", unit.index));
-  table.add("pairs", flat);
-  table.commit();
+void join_divided(Unit& unit) {
+  if (takes_place(unit, kDivided)) sketch_survey(unit, tile_strengths(unit)[0]);
 }
 
-void join(Unit& unit) {
-  const std::size_t tiles = unit.scratch.layout().tiles;
-  const std::size_t width = end_width(unit.settings);
-  std::vector<Index> pairs;
-  std::vector<std::vector<std::size_t>> firsts(level_count(unit.settings), {0});
-  for (std::size_t tile = 0; tile < tiles; ++tile) {
-    const Buffer<Index> part = Table(unit.path("pairing", tile)).array<Index>("pairs");
-    pairs.insert(pairs.end(), part.begin(), part.end());
-    const auto counts =
-        unit.notes_of("solving", tile).at("fragments").as<std::vector<std::int64_t>>();
-    for (std::size_t l = 0; l < firsts.size(); ++l)
-      firsts[l].push_back(firsts[l].back() + counts[l]);
+/// Keeps the first round's segments if those were better after all.
+void join_redrawn(Unit& unit) {
+  if (!takes_place(unit, kRedrawn)) return;
+  const double strength = tile_strengths(unit)[0];
+  const Joined redrawn(unit, {kRedrawn, strength});
+  if (redrawn.objective() < unit.notes_of(kSolved.joining).at("with seams").as<double>()) {
+    unit.notes.set("is redrawn", true);
+    conclude(unit, redrawn);
+  } else {
+    conclude(unit, Joined(unit, {kSolved, strength}));
   }
-
-  TableWriter table(unit.path("joining", 0));
-  std::vector<bool> are_joined(pairs.size() / width / 2);
-  std::vector<std::int64_t> totals;
-  for (std::size_t l = 0; l < firsts.size(); ++l) {
-    const auto fragment = [&](std::size_t end) {
-      const Index* fields = &pairs[end * width + 1 + kLevelFields * l];
-      return Fragment{firsts[l][pairs[end * width]] + fields[0], fields[1], fields[2] != 0};
-    };
-    std::vector<Contact> contacts;
-    contacts.reserve(are_joined.size());
-    for (std::size_t i = 0; i < are_joined.size(); ++i) {
-      contacts.push_back({fragment(2 * i), fragment(2 * i + 1)});
-    }
-    const std::vector<Absorbed> absorbed =
-        join_fragments(contacts, unit.settings.integer("min_size"), are_joined);
-    std::vector<std::size_t> starts;
-    for (const std::size_t first : firsts[l]) {
-      starts.push_back(std::ranges::lower_bound(absorbed, first, {}, &Absorbed::fragment) -
-                       absorbed.begin());
-    }
-    table.add(fmt::format("firsts {}", l), firsts[l]);
-    table.add(fmt::format("starts {}", l), starts);
-    table.add(fmt::format("absorbed {}", l), absorbed);
-    totals.push_back(static_cast<std::int64_t>(firsts[l].back() - absorbed.size()));
-  }
-  table.commit();
-  unit.summary.set("components", totals[0]);
-  if (totals.size() > 1) unit.summary.set("level_components", totals);
-  unit.notes.set("total", totals[0]);
 }
 
 void number(Unit& unit) {
   View input = unit.input();
   const Region tile = input.load(input.cells_of(unit.index));
   if (tile.slots.empty()) return unit.store(input, Frame(), {});
-  const Table joins(unit.path("joining", 0));
-  const Table own(unit.path("fragments", unit.index));
-  const bool is_vast =
-      !std::in_range<std::int32_t>(unit.notes_of("joining").at("total").as<std::int64_t>());
-  const Rows ours{unit.index, unit.index + std::size_t{2}};
+  const Values notes = unit.notes_of((takes_place(unit, kRedrawn) ? kRedrawn : kSolved).joining);
+  const Round& round = notes.find("is redrawn") != nullptr ? kRedrawn : kSolved;
+  const bool is_released = unit.notes_of(kSolved.joining).find("by tile") == nullptr;
+  const bool is_vast = !std::in_range<std::int32_t>(notes.at("total").as<std::int64_t>());
+  const FragmentFile own(unit, round, unit.index);
   Frame result = tile.frame;
   Mask takes_part = left_out_of(tile.frame);
   takes_part.resize(tile.slots.size(), 0);
   for (auto& flag : takes_part) flag ^= 1;
   const Where taking_part(std::move(takes_part));
   for (std::size_t l = 0; l < level_count(unit.settings); ++l) {
-    const Buffer<std::size_t> firsts =
-        joins.array<std::size_t>(fmt::format("firsts {}", l), {&ours, 1});
-    const Buffer<std::size_t> starts =
-        joins.array<std::size_t>(fmt::format("starts {}", l), {&ours, 1});
-    const Rows listed{starts[0], starts[1]};
-    const Buffer<Absorbed> absorbed =
-        joins.array<Absorbed>(fmt::format("absorbed {}", l), {&listed, 1});
-    std::vector<std::int64_t> segments;
-    for (std::size_t fragment = firsts[0], i = 0; fragment < firsts[1]; ++fragment) {
-      const bool is_absorbed = i < absorbed.size() && absorbed[i].fragment == fragment;
-      segments.push_back(static_cast<std::int64_t>(is_absorbed ? absorbed[i++].segment
-                                                               : fragment - starts[0] - i));
-    }
+    const Buffer<std::int64_t> segments = is_released
+                                              ? segments_as_released(unit, l)
+                                              : JoinedTile(unit, round, l, unit.index).segments();
     Buffer<std::int64_t> labels;
-    for (const std::int32_t fragment : own.array<std::int32_t>(std::to_string(l))) {
+    for (const std::int32_t fragment : own.of_rows(l)) {
       labels.push_back(fragment < 0 ? -1 : segments[fragment]);
     }
     taking_part.assign(result, level_name(unit.settings.text("output"), l),
@@ -233,12 +141,28 @@ void number(Unit& unit) {
   unit.store(input, changes(tile.frame, result, {0, result.rows()}), tile.slots);
 }
 
-std::vector<Step> steps(const Settings& /*settings*/) {
-  return {{"choosing", Over::survey, choose},
-          {"solving", Over::tiles, solve, Leaves::shuffle},
-          {"pairing", Over::tiles, pair},
-          {"joining", Over::survey, join},
-          {"numbering", Over::tiles, number, Leaves::rows}};
+template <const Round& kRound>
+void add_round(std::vector<Step>& steps, void (*join)(Unit&), const char* frees = "") {
+  steps.insert(steps.end(),
+               {{kRound.making, Over::tiles, make_fragments<kRound>, Leaves::shuffle, frees},
+                {kRound.pairing, Over::tiles, pair_fragments<kRound>},
+                {kRound.joining, Over::survey, join}});
+}
+
+std::vector<Step> steps(const Settings& settings) {
+  std::vector<Step> all = {{"choosing", Over::survey, choose_strength}};
+  if (settings.has("size")) {
+    all = {{"scaling", Over::survey, scale_cues},
+           {"measuring", Over::tiles, measure_counts},
+           {"aiming", Over::survey, aim_at_size}};
+  }
+  add_round<kSolved>(all, join_solved, settings.has("size") ? kKeptColumns : "");
+  if (may_mend_seams(settings)) {
+    add_round<kDivided>(all, join_divided);
+    add_round<kRedrawn>(all, join_redrawn, kKeptColumns);
+  }
+  all.push_back({"numbering", Over::tiles, number, Leaves::rows});
+  return all;
 }
 
 std::string obstacle(const Settings& settings, const TileOptions& /*options*/) {

@@ -39,6 +39,7 @@ def cases():
     yield "denoise", "column", "pair", {"strength": 0.2, "row_weights": "mass"}
     yield "smooth", "column", "scores", {"classes": [2, 5, 6], "row_weights": "mass"}
     yield "segment", "columns", "pair", {"strength": 0.1, "min_size": 5}
+    yield "segment", "columns", "pair", {"size": 20, "max_size": 100}
     yield "cluster", "labels", "few", {"method": "total_variation", "tolerance": 1e-2}
     yield "cluster", "labels", "few", {}
     yield "cluster", "labels", None, {"clusters": 2}

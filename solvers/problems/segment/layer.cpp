@@ -1,8 +1,12 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/graph/order.hpp>
 #include <cloudcut/solvers/methods/cut_pursuit/partition.hpp>
 #include <cloudcut/solvers/methods/variation.hpp>
 #include <cloudcut/solvers/problems/segment/layer.hpp>
 
+#include <fmt/core.h>
+
+#include <cmath>
 #include <numeric>
 
 namespace cloudcut::segment {
@@ -29,6 +33,27 @@ double spread(const Regions& parts, std::span<const Index> group_of, const Regio
 
 double Layer::objective(double strength) const {
   return data_term + strength * total_weight(graph);
+}
+
+Layer layer_of_rows(const Graph& graph, std::span<const double> observed, std::size_t width) {
+  Regions regions(graph.vertex_count(), width);
+  const Buffer<Index>& order = graph.layout().order;
+  const std::vector<Index>& outside = graph.layout().outside;
+  parallel_for(regions.count(), [&](std::size_t v) {
+    const std::size_t row = order.empty() ? v : order[v];
+    const auto values = observed.subspan(row * width, width);
+    regions.sizes[v] = 1;
+    if (std::ranges::binary_search(outside, row)) return;
+    for (const double value : values) {
+      if (!(std::abs(value) > kLargestSegmentValue)) continue;
+      throw DataError({"", fmt::format("row {}", row + 1)},
+                      fmt::format("the value {} is too large; NaN marks a missing one", value));
+    }
+    if (std::ranges::any_of(values, [](double value) { return std::isnan(value); })) return;
+    regions.masses[v] = 1;
+    std::ranges::copy(values, regions.mean(v));
+  });
+  return {in_order(graph), std::move(regions)};
 }
 
 Layer contract(const Layer& layer, Components groups) {

@@ -4,6 +4,7 @@
 #include <cloudcut/core/dot.hpp>
 #include <cloudcut/core/index.hpp>
 #include <cloudcut/graph/components.hpp>
+#include <cloudcut/solvers/problems/segment/segment.hpp>
 
 #include <algorithm>
 #include <span>
@@ -49,7 +50,7 @@ struct Regions {
   Index append();
 
   std::size_t width;
-  Buffer<Index> sizes;
+  Buffer<std::size_t> sizes;
   /// The rows that are observed. These are whole numbers, so their sums are exact.
   Buffer<double> masses;
   Buffer<double> means;
@@ -84,6 +85,9 @@ struct Layer {
   /// For each region below, the one here that holds it.
   Buffer<Index> above{};
 };
+
+/// The layer that has a region for each row, in the graph's order.
+Layer layer_of_rows(const Graph& graph, std::span<const double> observed, std::size_t width);
 
 /// The layer that has a region for each group.
 Layer contract(const Layer& layer, Components groups);

@@ -16,6 +16,10 @@ bool is_small(const Regions& regions, Index a, Index b, const MergeRule& rule) {
   return std::min(regions.sizes[a], regions.sizes[b]) < rule.min_size;
 }
 
+bool fits(const Regions& regions, Index a, Index b, const MergeRule& rule) {
+  return rule.max_size == kAnySegmentSize || regions.sizes[a] + regions.sizes[b] <= rule.max_size;
+}
+
 /// Each region's cheapest edge.
 Buffer<Offer> best_offers(const Graph& graph, const Regions& regions, const MergeRule& rule) {
   const std::span<const Edge> edges = graph.edges();
@@ -24,7 +28,8 @@ Buffer<Offer> best_offers(const Graph& graph, const Regions& regions, const Merg
     const auto [u, v] = edges[e];
     const double weight = graph.weight(e);
     const double price = regions.join_cost(u, regions, v) / weight;
-    const bool allowed = weight > 0 && (price <= rule.strength || is_small(regions, u, v, rule));
+    const bool allowed = weight > 0 && fits(regions, u, v, rule) &&
+                         (price <= rule.strength || is_small(regions, u, v, rule));
     prices[e] = allowed ? std::bit_cast<Offer>(price) >> 32 : kNoIndex;
   });
   Buffer<Offer> offers(regions.count(), kNoOffer);
@@ -56,15 +61,18 @@ Components merge_round(const Graph& graph, const Regions& regions, const MergeRu
   const double limit = going_price(offers);
   Regions merged = regions;
   DisjointSets sets(regions.count());
+  std::size_t count = regions.count();
   for (const Offer offer : offers) {
+    if (count <= rule.fewest) break;
     if (offer == kNoOffer || std::bit_cast<double>(offer & ~kEdgeBits) > limit) continue;
     const Index e = offer & kEdgeBits;
     const Index a = sets.find(graph.edges()[e].u);
     const Index b = sets.find(graph.edges()[e].v);
-    if (a == b) continue;
+    if (a == b || !fits(merged, a, b, rule)) continue;
     const double price = merged.join_cost(a, merged, b) / graph.weight(e);
     if (price > limit || (price > rule.strength && !is_small(merged, a, b, rule))) continue;
     sets.join(a, b);
+    --count;
     merged.add(std::min(a, b), merged, std::max(a, b));
   }
   return number_sets(sets, regions.count());
@@ -83,9 +91,11 @@ std::vector<Layer> merge_in_layers(const Layer& layer, const MergeRule& rule,
     const Layer& top = layers.empty() ? layer : layers.back();
     const std::size_t count = top.regions.count();
     if (top.graph.edge_count() == 0) return layers;
-    Components groups =
-        merge_round(top.graph, top.regions, {patience > 0 ? rule.strength : -1, rule.min_size});
-    if (groups.count == count) return layers;
+    MergeRule now = rule;
+    if (patience <= 0) now.strength = -1;
+    Components groups = merge_round(top.graph, top.regions, now);
+    const auto gone = static_cast<double>(count - groups.count);
+    if (gone <= rule.least_share * static_cast<double>(count)) return layers;
     if (groups.count > count - count / 32) patience -= std::ssize(top.graph.edges());
 
     Layer next = contract(top, std::move(groups));
@@ -102,6 +112,12 @@ Layer merged(Layer layer, const MergeRule& rule, const Monitor& monitor) {
   if (layers.empty()) return layer;
   layers[0].above = through(layer.above, layers[0].above);
   return std::move(layers[0]);
+}
+
+Layer merged_within_sizes(Layer layer, const MergeRule& rule, const Monitor& monitor) {
+  if (rule.min_size > 1)
+    layer = merged(std::move(layer), {-1, rule.min_size, rule.max_size}, monitor);
+  return merged(std::move(layer), rule, monitor);
 }
 
 }  // namespace cloudcut::segment

@@ -15,6 +15,12 @@ struct MergeRule {
   double strength = 0;
   /// A region with fewer rows merges at any price.
   std::size_t min_size = 1;
+  /// No merge makes a region of more rows.
+  std::size_t max_size = kAnySegmentSize;
+  /// Merging stops at so many regions,
+  std::size_t fewest = 0;
+  /// and before a round that would take away no more than this share of them.
+  double least_share = 0;
 };
 
 /// The layers that rounds of merging pile on `layer`. The last is always there; of the others, only
@@ -24,5 +30,8 @@ std::vector<Layer> merge_in_layers(const Layer& layer, const MergeRule& rule,
 
 /// The last of those layers, to stand in the place of `layer`.
 Layer merged(Layer layer, const MergeRule& rule, const Monitor& monitor);
+
+/// The same, but the regions below `min_size` go first, while their neighbours still have room.
+Layer merged_within_sizes(Layer layer, const MergeRule& rule, const Monitor& monitor);
 
 }  // namespace cloudcut::segment

@@ -12,8 +12,13 @@ constexpr int kMostPasses = 256;
 /// One thread's means to find where a region is best off.
 class MoveFinder {
  public:
-  MoveFinder(const Layer& layer, const Adjacency& adjacency, double strength, const Draft& draft)
-      : layer_(layer), adjacency_(adjacency), strength_(strength), draft_(draft) {}
+  MoveFinder(const Layer& layer, const Adjacency& adjacency, double strength, const Draft& draft,
+             std::size_t max_size)
+      : layer_(layer),
+        adjacency_(adjacency),
+        strength_(strength),
+        draft_(draft),
+        max_size_(max_size) {}
 
   /// A segment, kNewSegment, or kNoIndex to stay.
   Index target(Index v) {
@@ -21,11 +26,13 @@ class MoveFinder {
     const double held = find_contacts(v);
     const double gain =
         kMargin * draft_.segments.leave_gain(home, layer_.regions, v) - strength_ * held;
-    Index best = gain > 0 ? kNewSegment : kNoIndex;
-    double most = std::max(gain, 0.0);
+    const bool leaves = gain > 0 && max_size_ == kAnySegmentSize;
+    Index best = leaves ? kNewSegment : kNoIndex;
+    double most = leaves ? gain : 0;
     for (const auto& [segment, weight] : contacts_) {
       const double bound = gain + kMargin * strength_ * weight;
       if (bound <= most) continue;
+      if (draft_.segments.sizes[segment] + layer_.regions.sizes[v] > max_size_) continue;
       const double saving = bound - draft_.segments.join_cost(segment, layer_.regions, v);
       if (saving <= most) continue;
       most = saving;
@@ -67,6 +74,7 @@ class MoveFinder {
   const Adjacency& adjacency_;
   double strength_;
   const Draft& draft_;
+  std::size_t max_size_;
   std::vector<Contact> contacts_;
 };
 
@@ -75,8 +83,8 @@ class MoveFinder {
 // Few of the regions looked at want to move. So each pass finds them side by side, and one thread
 // then asks them again and moves them, in an order that no number of threads changes.
 void move_regions(const Layer& layer, const Adjacency& adjacency, double strength, Draft& draft,
-                  const Monitor& monitor) {
-  MoveFinder finder(layer, adjacency, strength, draft);
+                  const Monitor& monitor, std::size_t max_size) {
+  MoveFinder finder(layer, adjacency, strength, draft, max_size);
   Buffer<Index> waiting = each_alone(draft.labels.size());
   Buffer<std::uint8_t> is_waiting(waiting.size());
   const auto find_restless = [&](std::size_t begin, std::size_t end) {

@@ -23,8 +23,9 @@ struct Draft {
 };
 
 /// Moves single regions to a neighbouring segment, or a new one, while that lowers the objective.
+/// With a `max_size`, no segment is new and none grows beyond it.
 void move_regions(const Layer& layer, const Adjacency& adjacency, double strength, Draft& draft,
-                  const Monitor& monitor);
+                  const Monitor& monitor, std::size_t max_size = kAnySegmentSize);
 
 /// Redraws the border of each two segments as a minimum cut of a band around it. Each band takes
 /// the others as fixed, so where three segments meet the objective can rise a little.

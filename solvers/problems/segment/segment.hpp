@@ -11,6 +11,8 @@
 #include <cloudcut/core/monitor.hpp>
 #include <cloudcut/solvers/certificate.hpp>
 
+#include <limits>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -18,6 +20,8 @@ namespace cloudcut {
 
 /// A larger value is an error, since squares and their sums must stay finite.
 inline constexpr double kLargestSegmentValue = 1e100;
+
+inline constexpr std::size_t kAnySegmentSize = std::numeric_limits<std::size_t>::max();
 
 struct SegmentProblem {
   /// y, `width` values per vertex. A vertex with a NaN among them has no data term.
@@ -27,6 +31,10 @@ struct SegmentProblem {
   std::vector<double> strengths{1};
   /// Smaller segments join a neighbour, if they have one.
   std::size_t min_size = 1;
+  /// Larger segments are divided into connected pieces. It holds even where `min_size` then cannot.
+  std::size_t max_size = kAnySegmentSize;
+  /// In place of `strengths`: one level, whose mean size is as near to this as can be reached.
+  std::optional<double> size{};
 };
 
 struct Segmentation {
@@ -34,6 +42,8 @@ struct Segmentation {
   Buffer<Index> segment_of;
   std::size_t count = 0;
   Certificate certificate{};
+  /// As given, or as chosen for `size`.
+  double strength = 0;
 };
 
 namespace segment {

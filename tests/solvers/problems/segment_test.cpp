@@ -152,12 +152,29 @@ TEST(Segment, FindsADiscFainterThanTheNoiseAlikeOnAnyThreads) {
   EXPECT_LE(energy(grid, y, 6, one.segment_of), energy(grid, y, 6, disc));
 }
 
+TEST(Segment, BoundedSegmentsAreConnectedOnAnyGraph) {
+  Random random(3);
+  for (std::size_t most = 1; most <= 40; ++most) {
+    const auto [graph, y] = random_problem(random, 120);
+    for (const Segmentation& level : segment::solve(graph, {y, 1, {0.5, 50}, 1, most})) {
+      std::vector<std::size_t> sizes(level.count);
+      for (const Index segment : level.segment_of) ++sizes[segment];
+      EXPECT_LE(std::ranges::max(sizes), most);
+      EXPECT_EQ(components_of_labels(graph, level.segment_of).count, level.count);
+      EXPECT_NEAR(level.certificate.objective, energy(graph, y, level.strength, level.segment_of),
+                  1e-8);
+    }
+  }
+}
+
 TEST(Segment, RejectsWhatMakesNoProblemAndCanBeCancelled) {
   const Graph pair(2, {{0, 1}});
   const std::vector<double> y = {0, 1};
   EXPECT_THROW(segment::solve(pair, {y, 2}), DataError);
   EXPECT_THROW(segment::solve(pair, {y, 1, {2, 1}}), ConfigError);
   EXPECT_THROW(segment::solve(pair, {y, 1, {NAN}}), ConfigError);
+  EXPECT_THROW(segment::solve(pair, {y, 1, {1}, 3, 2}), ConfigError);
+  EXPECT_THROW(segment::solve(pair, {.observed = y, .size = 0.5}), ConfigError);
   test::Recorder recorder;
   recorder.cancel = true;
   EXPECT_THROW(segment::solve(pair, {y}, {Monitor(recorder)}), Cancelled);
