@@ -64,31 +64,39 @@ double count_segments(const Regions& regions, std::span<const Stake> stakes, std
   return count;
 }
 
-/// Merges at `strength`, and then at ever higher ones.
-CountCurve climb(const Layer& first, std::vector<Stake> stakes, double strength, const Sizes& sizes,
-                 const Monitor& monitor) {
-  CountCurve curve{count_segments(first.regions, stakes, sizes.most)};
-  std::vector<Layer> top;
-  const auto layer = [&]() -> const Layer& { return top.empty() ? first : top[0]; };
-  do {
+/// Merges a layer at ever higher strengths.
+class Ladder {
+ public:
+  Ladder(const Layer& first, std::span<const Stake> stakes, const Sizes& sizes,
+         const Monitor& monitor)
+      : first_(first), stakes_(stakes.begin(), stakes.end()), sizes_(sizes), monitor_(monitor) {}
+
+  /// Returns the number of segments there.
+  double climb_to(double strength) {
     // On a large layer the last rounds take as long as the first, and hardly change the count.
     const MergeRule rule{.strength = strength,
-                         .least_share = layer().regions.count() > 4096 ? 0.1 : 0};
-    if (std::vector<Layer> next = merge_in_layers(layer(), rule, 0, monitor); !next.empty()) {
-      top = std::move(next);
-      stakes = stakes_above(stakes, top[0]);
+                         .least_share = top().regions.count() > 4096 ? 0.1 : 0};
+    if (std::vector<Layer> next = merge_in_layers(top(), rule, 0, monitor_); !next.empty()) {
+      merged_ = std::move(next);
+      stakes_ = stakes_above(stakes_, top());
     }
     std::vector<Layer> grown;
-    if (sizes.least > 1) grown = merge_in_layers(layer(), {strength, sizes.least}, 0, monitor);
-    curve.strengths.push_back(strength);
-    curve.counts.push_back(
-        grown.empty()
-            ? count_segments(layer().regions, stakes, sizes.most)
-            : count_segments(grown[0].regions, stakes_above(stakes, grown[0]), sizes.most));
-    strength *= kRung;
-  } while (std::isnormal(strength) && total_weight(layer().graph) > 0);
-  return curve;
-}
+    if (sizes_.least > 1) grown = merge_in_layers(top(), {strength, sizes_.least}, 0, monitor_);
+    if (grown.empty()) return count_segments(top().regions, stakes_, sizes_.most);
+    return count_segments(grown[0].regions, stakes_above(stakes_, grown[0]), sizes_.most);
+  }
+
+  bool is_at_top() const { return total_weight(top().graph) == 0; }
+
+ private:
+  const Layer& top() const { return merged_.empty() ? first_ : merged_[0]; }
+
+  const Layer& first_;
+  std::vector<Layer> merged_;
+  std::vector<Stake> stakes_;
+  Sizes sizes_;
+  Monitor monitor_;
+};
 
 /// The share by which the mean size is off.
 double size_error(std::size_t count, double wanted) {
@@ -128,15 +136,28 @@ double CountCurve::at(double strength) const {
   return (counts[i] + 1) * std::pow((counts[i + 1] + 1) / (counts[i] + 1), share) - 1;
 }
 
-CountCurve count_curve(const Layer& layer, std::vector<Stake> stakes, const Sizes& sizes,
+CountCurve count_curve(const Layer& layer, std::span<const Stake> stakes, const Sizes& sizes,
                        const Monitor& monitor) {
+  constexpr int kMostRungsDown = 3;
+  CountCurve curve{count_segments(layer.regions, stakes, sizes.most)};
   // The lower the first strength, the longer the layers stay large. So it is a guess not far below
-  // the wanted one, and the climb starts over if that was too high.
-  const double strength =
+  // the wanted one, and lower ones follow only if that was too high.
+  double strength =
       price_quantile(layer, std::min({sizes.mean / 40, 0.25 * std::log10(sizes.mean + 1), 0.9}));
-  CountCurve curve = climb(layer, stakes, strength, sizes, monitor);
-  if (strength == 0 || curve.counts[0] * sizes.mean >= curve.rows) return curve;
-  return climb(layer, std::move(stakes), strength / std::pow(kRung, 3), sizes, monitor);
+  for (Ladder ladder(layer, stakes, sizes, monitor);;) {
+    curve.strengths.push_back(strength);
+    curve.counts.push_back(ladder.climb_to(strength));
+    strength *= kRung;
+    if (!std::isnormal(strength) || ladder.is_at_top()) break;
+  }
+  for (int i = 0; i < kMostRungsDown && curve.counts[0] * sizes.mean < curve.rows; ++i) {
+    strength = curve.strengths[0] / kRung;
+    if (!std::isnormal(strength)) break;
+    curve.strengths.insert(curve.strengths.begin(), strength);
+    curve.counts.insert(curve.counts.begin(),
+                        Ladder(layer, stakes, sizes, monitor).climb_to(strength));
+  }
+  return curve;
 }
 
 double strength_to_search_at(std::span<const CountCurve> curves, double size) {

@@ -36,7 +36,7 @@ struct Stake {
 };
 
 /// With no `stakes`, each region counts once.
-CountCurve count_curve(const Layer& layer, std::vector<Stake> stakes, const Sizes& sizes,
+CountCurve count_curve(const Layer& layer, std::span<const Stake> stakes, const Sizes& sizes,
                        const Monitor& monitor);
 
 /// A strength at which searches of all these layers leave somewhat too many segments.
