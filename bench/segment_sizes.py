@@ -77,7 +77,10 @@ def size_rows(folder: Path) -> Iterator[list[object]]:
             mark = "*" if found.get("warnings") else ""
             ratio = found["processor"] / fixed["processor"]
             cells.append(f"{found['mean_size']:.1f}{mark} ({ratio:.1f}x)")
-        yield [Path(source).name, fixed["rows"], fixed["processor"], *cells]
+            if size == SIZES[0]:
+                alike = run(folder, source, graph, {"strength": found["strength"]})
+                finest = f"{found['processor'] / alike['processor']:.1f}x"
+        yield [Path(source).name, fixed["rows"], fixed["processor"], *cells, finest]
 
 
 def reachable_iou(segments: NDArray[Any], truth: NDArray[Any]) -> float:
@@ -121,7 +124,8 @@ def tile_rows(folder: Path) -> Iterator[list[object]]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         here = Path(scratch)
-        print_table(["input", "rows", "no size, s", *map(str, SIZES)], size_rows(here))
+        header = ["input", "rows", "no size, s", *map(str, SIZES), "10, over its strength"]
+        print_table(header, size_rows(here))
         print()
         print_table(
             ["cloud", "tuned on", "shapes alone", "default", "with max_size 1000"],
