@@ -2,6 +2,9 @@ cloudcut_module(stages USES core datasets graph io pipeline report solvers)
 cloudcut_unit(cloudcut_stages loops -O2 *.cpp)
 cloudcut_unit(cloudcut_stages destripe -O2 destripe/*.cpp denoise/stripes.cpp)
 cloudcut_unit(cloudcut_stages segment -O2 segment/*.cpp)
+cloudcut_unit(cloudcut_stages classify -O2 classify/*.cpp)
+cloudcut_unit(cloudcut_stages describe -O2 common/description.cpp common/feature_halo.cpp
+              common/recipe.cpp features/*.cpp smooth/*.cpp)
 # Options, checks and glue.
 cloudcut_unit(cloudcut_stages cold "${lightly}"
               cluster/ginzburg_landau.cpp cluster/lookalike_labels.cpp cluster/stage.cpp
@@ -21,5 +24,3 @@ foreach(name ${names})
 endforeach()
 configure_file(registry.cpp.in registry.cpp @ONLY)
 target_sources(cloudcut_stages PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/registry.cpp)
-cloudcut_unit(cloudcut_stages classify -O2 classify/*.cpp)
-cloudcut_unit(cloudcut_stages describe -O2 common/description.cpp common/recipe.cpp common/surroundings.cpp features/*.cpp smooth/*.cpp)

@@ -3,9 +3,9 @@
 
 #include <cloudcut/stages/classify/labelling.hpp>
 #include <cloudcut/stages/classify/learning.hpp>
+#include <cloudcut/stages/common/feature_halo.hpp>
 #include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
-#include <cloudcut/stages/common/surroundings.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 
 namespace cloudcut::classify_stage {
@@ -60,7 +60,7 @@ template <class Work>
 std::pair<tiles::Region, Frame> with_scene(Unit& unit, View& input, const std::string& labels,
                                            const Recipe& recipe, const Work& work) {
   const std::vector<std::string> columns = label_columns(unit.settings, labels);
-  tiles::Surroundings around = load_surroundings(unit, input, recipe, [&](const Frame& rows) {
+  tiles::HaloRegion around = load_with_halo(unit, input, recipe, [&](const Frame& rows) {
     return participants_in(rows, columns, unit.settings);
   });
   StageContext context{unit.settings, {around.region.frame}, unit.monitor};

@@ -3,7 +3,7 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/pipeline/config/participation.hpp>
-#include <cloudcut/stages/common/surroundings.hpp>
+#include <cloudcut/stages/common/feature_halo.hpp>
 #include <cloudcut/stages/common/tile_search.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 #include <cloudcut/stages/features/features.hpp>
@@ -51,7 +51,7 @@ void measure(Unit& unit) {
 
 Frame scales_of_tile(const Unit& unit, View& input) {
   const auto recipe = load_record<Recipe>(unit, "recipe");
-  const Surroundings around = load_surroundings(unit, input, recipe);
+  const HaloRegion around = load_with_halo(unit, input, recipe);
   const Frame& before = around.region.frame;
   StageContext context{unit.settings, {before}, unit.monitor};
   const Frame after = run_on(participants_of(before), context, GraphUse::keeps, [&](auto& inner) {

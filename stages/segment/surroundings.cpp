@@ -1,8 +1,7 @@
 #include <cloudcut/core/participants.hpp>
 #include <cloudcut/graph/subgraph.hpp>
-#include <cloudcut/graph/voxels.hpp>
 #include <cloudcut/pipeline/config/participation.hpp>
-#include <cloudcut/solvers/geometry/ground.hpp>
+#include <cloudcut/stages/common/feature_halo.hpp>
 #include <cloudcut/stages/segment/surroundings.hpp>
 
 #include <cmath>
@@ -28,48 +27,6 @@ Buffer<Index> keep_participants(Region& region) {
   region.slots.resize(rows.size());
   region.rim.resize(graph ? rows.size() : 0);
   return participants->places;
-}
-
-/// The lowest point in each cell of the ground's grid, which is all that the ground depends on.
-Buffer<double> lowest_points(std::span<const double> points, double window) {
-  const double cell = window / 32;
-  Buffer<double> plan;
-  for (std::size_t i = 0; i < points.size(); i += 3) {
-    plan.push_back(std::isfinite(points[i + 2]) ? points[i] / cell : points[i + 2]);
-    plan.push_back(points[i + 1] / cell);
-  }
-  const Buckets cells = group_by_voxel(plan, 2, 1);
-  Buffer<double> lowest;
-  for (std::size_t c = 0; c < cells.size(); ++c) {
-    const std::size_t row =
-        std::ranges::min(cells[c], {}, [&](std::size_t r) { return points[3 * r + 2]; });
-    lowest.insert(lowest.end(), &points[3 * row], &points[3 * row] + 3);
-  }
-  return lowest;
-}
-
-/// The ground reaches beyond the halo, so those cells are loaded a few at a time and thinned.
-Buffer<double> ground_beyond(View& input, const Surroundings& around, double window,
-                             const Monitor& monitor) {
-  const std::vector<std::string> axes = {"x", "y", "z"};
-  Patch rest;
-  std::ranges::set_difference(input.near(around.tile, std::sqrt(2) * ground_reach(window), 2),
-                              around.region.patch, std::back_inserter(rest));
-  const auto batch =
-      static_cast<std::ptrdiff_t>(input.layout().region_rows / input.layout().cell_rows / 2 + 1);
-  Buffer<double> ground;
-  for (auto first = rest.begin(); first != rest.end();) {
-    monitor.check();
-    const auto last = first + std::min(batch, rest.end() - first);
-    Region region = input.load({first, last}, axes);
-    first = last;
-    if (region.slots.empty()) continue;
-    keep_participants(region);
-    const Column points = positions_of(region.frame, axes);
-    ground.insert(ground.end(), points.values<double>().begin(), points.values<double>().end());
-    ground = lowest_points(ground, window);
-  }
-  return ground;
 }
 
 }  // namespace
@@ -112,10 +69,12 @@ SegmentColumns columns_around(const Unit& unit, View& input, const Surroundings&
   warn_of_sentinels(frame, unit.settings.texts("columns"), unit.monitor);
   std::vector<Cue> cues;
   if (scales) {
-    Buffer<double> ground;
-    if (!scales->has_height)
-      ground = ground_beyond(input, around, scales->ground_window, unit.monitor);
-    cues = cues_of(frame, *scales, ground, unit.monitor);
+    const Frame ground =
+        scales->has_height ? Frame()
+                           : ground_around(unit, input, around.region.patch, scales->ground_window);
+    const Column points =
+        ground.rows() > 0 ? positions_of(ground, axes_of(ground)) : Column(Buffer<double>());
+    cues = cues_of(frame, *scales, points.values<double>(), unit.monitor);
   }
   return segment_columns(frame, unit.settings, cues, unit.monitor);
 }

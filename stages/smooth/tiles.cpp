@@ -1,7 +1,7 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
+#include <cloudcut/stages/common/feature_halo.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
-#include <cloudcut/stages/common/surroundings.hpp>
 #include <cloudcut/stages/common/tile_statistics.hpp>
 #include <cloudcut/stages/smooth/labels.hpp>
 
@@ -110,8 +110,8 @@ void plan_learning(Unit& unit) {
 }
 
 /// The tile with its halo and a row of each class. With no recipe, the halo is the graph's alone.
-Surroundings surroundings_of(const Unit& unit, View& input, const Recipe& recipe) {
-  Surroundings around = load_surroundings(
+HaloRegion with_halo(const Unit& unit, View& input, const Recipe& recipe) {
+  HaloRegion around = load_with_halo(
       unit, input, recipe, [&](const Frame& rows) { return taking_part(rows, unit.settings); },
       input.with_halo(unit.index));
   around.region.frame = with_all_classes(unit, around.region.frame);
@@ -123,7 +123,7 @@ void sample_examples(Unit& unit) {
   const auto learning = load_record<Learning>(unit, "plan");
   classify::Examples examples;
   if (learning.names.size() > 1 && input.tiles()[unit.index].rows > 0) {
-    const auto [region, ground] = surroundings_of(unit, input, learning.recipe);
+    const auto [region, ground] = with_halo(unit, input, learning.recipe);
     Frame frame = region.frame;
     Rows own = region.rows_of(unit.index);
     const auto keep = [&](const std::shared_ptr<const Participants>& participants) {
@@ -153,7 +153,7 @@ void solve(Unit& unit) {
   if (input.tiles()[unit.index].rows == 0) return unit.store(input, Frame(), {});
   const Learning learning =
       unit.settings.flag("learn") ? load_record<Learning>(unit, "learnt") : Learning();
-  const Surroundings around = surroundings_of(unit, input, learning.recipe);
+  const HaloRegion around = with_halo(unit, input, learning.recipe);
   const Region& region = around.region;
   const Tutor tutor{learning, around.ground};
   Settings settings = unit.settings;

@@ -1,5 +1,7 @@
 """The features stage against NumPy, closed forms and a survey's own ground class."""
 
+import json
+
 import laspy
 import numpy as np
 import pytest
@@ -134,3 +136,24 @@ def test_wrong_features_and_units_are_explained(cloudcut):
         features(cloudcut, points, position="x,y")
     with pytest.raises(AssertionError, match="too far apart for a `ground_window` of 32"):
         features(cloudcut, points)
+
+
+def test_scales_stream_through_tiles_bit_for_bit(cloudcut, tmp_path):
+    cloudcut("convert", "generate:airborne,rows=40000", "in.laz")
+    options = {"type": "features", "compute": "scales,planarity,height", "spacing": 0.25}
+    for name, flags in {"whole": [], "tiled": ["--tile-size", 45]}.items():
+        stages = [
+            {"type": "read", "path": "in.laz"},
+            options,
+            {"type": "write", "path": f"{name}.npz"},
+        ]
+        (tmp_path / "p.yaml").write_text(json.dumps({"version": 1, "stages": stages}))
+        cloudcut("run", "p.yaml", *flags)
+    whole, tiled = (np.load(tmp_path / f"{name}.npz") for name in ("whole", "tiled"))
+    assert list(whole) == list(tiled) and "mean_intensity_4" in whole
+    for name in whole:
+        assert np.array_equal(whole[name], tiled[name], equal_nan=True), name
+    is_tree, is_road = (whole["classification"] == code for code in (5, 11))
+    assert np.nanmedian(whole["scattering_3"][is_tree]) > 5 * np.nanmedian(
+        whole["scattering_3"][is_road]
+    )

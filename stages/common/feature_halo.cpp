@@ -3,7 +3,7 @@
 #include <cloudcut/pipeline/config/participation.hpp>
 #include <cloudcut/solvers/geometry/ground.hpp>
 #include <cloudcut/solvers/geometry/pyramid.hpp>
-#include <cloudcut/stages/common/surroundings.hpp>
+#include <cloudcut/stages/common/feature_halo.hpp>
 
 #include <cmath>
 #include <tuple>
@@ -55,8 +55,8 @@ Frame ground_around(const Unit& unit, View& input, const Patch& loaded, double w
   return ground;
 }
 
-Surroundings load_surroundings(const Unit& unit, View& input, const Recipe& recipe,
-                               const RowFilter& filter, const Patch& also) {
+HaloRegion load_with_halo(const Unit& unit, View& input, const Recipe& recipe,
+                          const RowFilter& filter, const Patch& also) {
   const double metres = unit.scratch.semantics()->metres;
   const double wanted = recipe.is_cloud() ? pyramid_reach(recipe.spacing) / metres : 0;
   const Patch least = joined(input.cells_of(unit.index), also);

@@ -18,7 +18,7 @@ using RowFilter = std::function<Frame(const Frame&)>;
 Frame ground_around(const Unit& unit, View& input, const Patch& loaded, double window,
                     double beyond = 0, const RowFilter& filter = {});
 
-struct Surroundings {
+struct HaloRegion {
   /// The tile and its halo, with the graph if the input has one.
   Region region;
   /// For a Description.
@@ -26,7 +26,7 @@ struct Surroundings {
 };
 
 /// The halo holds at least the cells `also`. Where memory is short it shrinks, with a warning.
-Surroundings load_surroundings(const Unit& unit, View& input, const Recipe& recipe,
-                               const RowFilter& filter = {}, const Patch& also = {});
+HaloRegion load_with_halo(const Unit& unit, View& input, const Recipe& recipe,
+                          const RowFilter& filter = {}, const Patch& also = {});
 
 }  // namespace cloudcut::tiles

@@ -1,0 +1,91 @@
+"""`smooth --learn`, on a town whose grass lies scattered among its ground."""
+
+import laspy
+import numpy as np
+import pytest
+from app.test_classify import GROUND, ROOF, TREE, labels_in, mean_iou, town
+from scipy.spatial import KDTree
+
+GRASS = 3
+
+
+@pytest.fixture(scope="module")
+def meadow(tmp_path_factory):
+    las = town(tmp_path_factory.mktemp("meadow"), rows=9000)
+    truth = np.array(las.classification)
+    is_grass = (truth == GROUND) & (np.random.default_rng(0).random(len(truth)) < 0.15)
+    columns = {axis: np.array(las[axis]) for axis in ("x", "y", "z", "intensity")}
+    columns["z"] = columns["z"] + 0.3 * is_grass
+    return columns, np.where(is_grass, GRASS, truth)
+
+
+@pytest.fixture
+def smooth(cloudcut, tmp_path, meadow):
+    def run(labels, *flags):
+        np.savez(tmp_path / "in.npz", **meadow[0], classification=labels)
+        run.messages = cloudcut("smooth", "in.npz", "out.npz", *flags).stderr
+        return np.load(tmp_path / "out.npz")["classification"]
+
+    return run
+
+
+def salted(truth):
+    random = np.random.default_rng(1)
+    return np.where(random.random(len(truth)) < 0.1, random.permutation(truth), truth)
+
+
+def test_a_scattered_class_survives_that_plain_smoothing_erases(smooth, meadow):
+    truth = meadow[1]
+    assert np.mean(smooth(truth)[truth == GRASS] == GRASS) < 0.5
+    assert mean_iou(smooth(truth, "--learn"), truth) > 0.99
+
+
+def test_salt_is_mended_alike_whole_and_in_tiles(smooth, meadow):
+    truth = meadow[1]
+    found = smooth(salted(truth), "--learn")
+    assert mean_iou(salted(truth), truth) < 0.87 and mean_iou(found, truth) > 0.96
+    assert np.mean(smooth(salted(truth), "--learn", "--tile-size", 30) == found) > 0.999
+
+
+def test_a_blob_that_plain_smoothing_keeps_is_mended(smooth, meadow):
+    columns, truth = meadow
+    ground = np.flatnonzero(truth == GROUND)
+    plan = np.column_stack([columns["x"], columns["y"]])[ground]
+    blob = ground[KDTree(plan).query(plan[[100, len(plan) // 2]], 80)[1]].ravel()
+    labels = truth.copy()
+    labels[blob] = ROOF
+    assert np.mean(smooth(labels)[blob] == ROOF) > 0.8
+    assert np.mean(smooth(labels, "--learn")[blob] == GROUND) > 0.9
+
+
+def test_a_class_that_nothing_explains_is_kept_amid_errors(smooth, meadow):
+    columns, truth = meadow
+    ground = np.flatnonzero(truth == GROUND)
+    plan = np.column_stack([columns["x"], columns["y"]])[ground]
+    plot = ground[KDTree(plan).query(plan[len(plan) // 2], 100)[1]]
+    labels = salted(truth)
+    labels[plot] = 20
+    assert np.mean(smooth(labels, "--learn")[plot] == 20) > 0.85
+    assert "class 20 looks like the others" in smooth.messages
+
+
+def test_frozen_classes_stay_and_unknown_rows_get_a_label(smooth, meadow):
+    truth = meadow[1]
+    labels = salted(truth).astype("i4")
+    labels[::20] = -1
+    found = smooth(labels, "--learn", "--frozen", TREE)
+    assert np.array_equal(found == TREE, labels == TREE)
+    assert np.mean((found == truth)[(labels < 0) & (truth != TREE)]) > 0.9
+
+
+def test_it_takes_no_other_loss_and_one_class_is_left_alone(cloudcut, smooth, meadow):
+    assert np.all(smooth(np.full_like(meadow[1], 2), "--learn") == 2)
+    done = cloudcut("smooth", "in.npz", "out.npz", "--learn", "--loss", "linear", status=2)
+    assert "loss of its own" in done.stderr
+
+
+def test_a_producers_labels_survive(cloudcut, data, tmp_path):
+    source = data / "lidar/ign_tiles/test_data_77060_627760_LA93_IGN69.laz"
+    cloudcut("smooth", source, "out.las", "--learn")
+    truth = np.array(laspy.read(source).classification)
+    assert mean_iou(labels_in(tmp_path / "out.las"), truth) > 0.97
