@@ -30,17 +30,21 @@ def features_of(cloud: laspy.LasData) -> NDArray[Any]:
     return np.column_stack([shapes.reshape(len(points), -1), height, *own]).astype("f4")
 
 
+def fitted(features: NDArray[Any], labels: NDArray[Any], threads: int) -> Any:
+    forest = RandomForestClassifier(100, n_jobs=threads, random_state=0)
+    return forest.fit(features[labels > 0], labels[labels > 0])
+
+
 def main(source: str, target: str, threads: str, train: str | None = None) -> None:
     cloud = laspy.read(source)
     features = features_of(cloud)
     teacher = laspy.read(train) if train else cloud
     labels = np.array(teacher.classification)
-    examples = (features_of(teacher) if train else features)[labels > 0]
-    forest = RandomForestClassifier(100, n_jobs=int(threads), random_state=0)
-    found = forest.fit(examples, labels[labels > 0]).predict(features)
+    forest = fitted(features_of(teacher) if train else features, labels, int(threads))
+    found = forest.predict(features)
     cloud.classification = found if train else np.where(labels > 0, labels, found)
     cloud.write(target)
 
 
-if len(sys.argv) > 1:
+if __name__ == "__main__":
     main(*sys.argv[1:])

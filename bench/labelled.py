@@ -53,7 +53,7 @@ class Cloud:
         codes, counts = np.unique(labels, return_counts=True)
         truth = np.where(np.isin(labels, codes[counts >= FEWEST_POINTS]), labels, 0)
         points = np.column_stack([source[axis] for axis in "xyz"]).astype(float)
-        return cls(source, points, labels, truth, path.suffix)
+        return cls(source, points, labels, truth, path.suffix.replace("laz", "las"))
 
     @property
     def classes(self) -> Labels:

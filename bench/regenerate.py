@@ -42,7 +42,7 @@ def main(cut_pursuit_python: str, *names: str) -> None:
     scripts = [here.with_name(f"{name}.py") for name in names] or [
         script
         for script in sorted(here.parent.glob("*.py"))
-        if script.name not in (here.name, "release.py")
+        if script.name not in (here.name, "release.py", "forest_script.py")
         and '__name__ == "__main__"' in script.read_text()
     ]
     failed = [

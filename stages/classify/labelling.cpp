@@ -104,8 +104,8 @@ void report_expectations(const Model& model, const Settings& settings, Values& s
   summary.set("expected_iou", iou);
   summary.set("expected_recall", recall);
   if (!untried.empty()) {
-    monitor.warn(
-        fmt::format("class {} has too few labels to tell how well it is found", listed(untried)));
+    monitor.warn(fmt::format("there are too few labels of {} to tell what to expect",
+                             classes_text(untried)));
   }
   if (iou.empty()) return;
   monitor.note(

@@ -166,9 +166,9 @@ Learnt learn(const Settings& settings, const Syllabus& syllabus, classify::Lesso
   for (const std::int32_t k : trained.classes_of_one_patch) lonely.push_back(classes.names[k]);
   if (!lonely.empty()) {
     monitor.warn(
-        fmt::format("the labels of class {} lie mostly in one patch, so the accuracy to "
+        fmt::format("the labels of {} lie mostly in one patch, so the accuracy to "
                     "expect is too high; label a few more places",
-                    listed(lonely)));
+                    classes_text(lonely)));
   }
   return {{syllabus.labels, classes, syllabus.recipe, std::move(trained.classifier)},
           std::move(trained.elsewhere)};

@@ -9,38 +9,8 @@
 namespace cloudcut {
 namespace {
 
-/// A number that a point has from up to three of its columns, and whose means around it are wanted.
-struct Channel {
-  const char* name;
-  std::vector<std::string> columns;
-  float (*value)(const std::array<float, 3>& in);
-};
-
-/// Colour is split into its brightness and two hues, which shade changes less.
-std::vector<Channel> channels_of(const Recipe& recipe) {
-  const std::vector<std::string> colour = {"red", "green", "blue"};
-  std::vector<Channel> channels = {
-      {"intensity", {"intensity"}, [](const auto& in) { return in[0]; }},
-      {"later_returns",
-       {"number_of_returns", "return_number"},
-       [](const auto& in) { return in[0] - in[1]; }},
-      {"brightness", colour, [](const auto& in) { return in[0] + in[1] + in[2]; }},
-      {"greenness", colour, [](const auto& in) { return in[1] / (in[0] + in[1] + in[2]); }},
-      {"blueness", colour,
-       [](const auto& in) { return (in[2] - in[0]) / (in[0] + in[1] + in[2]); }},
-      {"nir", {"nir"}, [](const auto& in) { return in[0]; }}};
-  const auto is_at_hand = [&](const std::string& name) {
-    return std::ranges::any_of(recipe.columns, [&](const Ingredient& column) {
-      return equal_ignoring_case(column.name, name) && column.medians.size() == 1;
-    });
-  };
-  std::erase_if(channels,
-                [&](const Channel& one) { return !std::ranges::all_of(one.columns, is_at_hand); });
-  return channels;
-}
-
 std::size_t own_width_of(const Recipe& recipe) {
-  std::size_t width = recipe.is_cloud() ? channels_of(recipe).size() + 2 : 0;
+  std::size_t width = recipe.is_cloud() ? 2 : 0;
   for (const Ingredient& column : recipe.columns) width += column.width();
   return width;
 }
@@ -80,12 +50,44 @@ void fill_ingredient(const Column& column, const Ingredient& ingredient, float* 
 
 }  // namespace
 
+/// Colour is split into its brightness and two hues, which shade changes less.
+std::vector<Description::Channel> Description::channels_of(const Recipe& recipe) {
+  const std::vector<std::string> colour = {"red", "green", "blue"};
+  std::vector<Channel> channels = {
+      {"intensity", {"intensity"}, [](const auto& in) { return in[0]; }},
+      {"later_returns",
+       {"number_of_returns", "return_number"},
+       [](const auto& in) { return in[0] - in[1]; }},
+      {"brightness", colour, [](const auto& in) { return in[0] + in[1] + in[2]; }},
+      {"greenness", colour, [](const auto& in) { return in[1] / (in[0] + in[1] + in[2]); }},
+      {"blueness", colour,
+       [](const auto& in) { return (in[2] - in[0]) / (in[0] + in[1] + in[2]); }},
+      {"nir", {"nir"}, [](const auto& in) { return in[0]; }}};
+  std::vector<Channel> at_hand;
+  for (Channel& channel : channels) {
+    std::size_t found = 0;
+    std::size_t place = 0;
+    for (const Ingredient& column : recipe.columns) {
+      const auto named = std::ranges::find(channel.columns, lowercase(column.name));
+      if (named != channel.columns.end() && column.medians.size() == 1) {
+        channel.places[named - channel.columns.begin()] = place;
+        channel.medians[named - channel.columns.begin()] = static_cast<float>(column.medians[0]);
+        ++found;
+      }
+      place += column.width();
+    }
+    if (recipe.is_cloud() && found == channel.columns.size()) at_hand.push_back(std::move(channel));
+  }
+  return at_hand;
+}
+
 Description::Description(const Frame& frame, const Recipe& recipe, const Frame& ground,
                          const Monitor& monitor)
     : rows_(frame.rows()),
       width_(width_of(recipe)),
       spacing_(recipe.spacing),
-      own_width_(own_width_of(recipe)) {
+      own_width_(own_width_of(recipe)),
+      channels_(channels_of(recipe)) {
   if (rows_ == 0) return;
   own_.resize(rows_ * own_width_);
   float* first = own_.data();
@@ -95,31 +97,18 @@ Description::Description(const Frame& frame, const Recipe& recipe, const Frame& 
   }
   if (!recipe.is_cloud()) return;
   positions_ = positions_in_metres(frame);
-  pyramid_.emplace(positions_.values<double>(), add_channels(frame, recipe, ground, monitor),
-                   spacing_, monitor);
+  measure_heights(recipe, ground, monitor);
+  Buffer<float> values(rows_ * (channels_.size() + 1));
+  parallel_for(rows_, [&](std::size_t row) {
+    float* to = &values[row * (channels_.size() + 1)];
+    for (const Channel& channel : channels_) *to++ = channel.of(&own_[row * own_width_]);
+    *to = height_of(row);
+  });
+  pyramid_.emplace(positions_.values<double>(), values, spacing_, monitor);
 }
 
-/// Completes each point's own features, and returns those that the Pyramid takes.
-Buffer<float> Description::add_channels(const Frame& frame, const Recipe& recipe,
-                                        const Frame& ground, const Monitor& monitor) {
-  const std::vector<Channel> channels = channels_of(recipe);
-  const std::size_t count = channels.size() + 1;
-  Buffer<float> values(rows_ * count);
-  const auto own = [&](std::size_t row, std::size_t from_end) -> float& {
-    return own_[(row + 1) * own_width_ - from_end];
-  };
-  for (std::size_t c = 0; c < channels.size(); ++c) {
-    const Column inputs = frame.numbers(channels[c].columns);
-    const std::span numbers = inputs.values<double>();
-    parallel_for(rows_, [&](std::size_t row) {
-      std::array<float, 3> in{};
-      for (std::size_t i = 0; i < inputs.width(); ++i) {
-        in[i] = static_cast<float>(numbers[row * inputs.width() + i]);
-      }
-      own(row, count + 1 - c) = values[row * count + c] = channels[c].value(in);
-    });
-  }
-
+void Description::measure_heights(const Recipe& recipe, const Frame& ground,
+                                  const Monitor& monitor) {
   std::span points = positions_.values<double>();
   Buffer<double> widened;
   if (ground.rows() > 0) {
@@ -131,10 +120,9 @@ Buffer<float> Description::add_channels(const Frame& frame, const Recipe& recipe
   const Buffer<double> low = heights_above_ground(points, recipe.narrow_window(), monitor);
   const Buffer<double> high = heights_above_ground(points, recipe.ground_window, monitor);
   parallel_for(rows_, [&](std::size_t row) {
-    own(row, 2) = static_cast<float>(low[row]);
-    own(row, 1) = values[(row + 1) * count - 1] = static_cast<float>(high[row]);
+    own_[(row + 1) * own_width_ - 2] = static_cast<float>(low[row]);
+    own_[(row + 1) * own_width_ - 1] = static_cast<float>(high[row]);
   });
-  return values;
 }
 
 std::vector<std::string> Description::names_of_scales(const Recipe& recipe) {
@@ -146,12 +134,14 @@ std::vector<std::string> Description::names_of_scales(const Recipe& recipe) {
 }
 
 std::size_t Description::width_of(const Recipe& recipe) {
-  return own_width_of(recipe) + names_of_scales(recipe).size();
+  return own_width_of(recipe) + channels_of(recipe).size() + names_of_scales(recipe).size();
 }
 
 void Description::load(Index row, std::span<float> features) const {
-  std::copy_n(&own_[row * own_width_], own_width_, features.begin());
-  if (pyramid_) pyramid_->load(row, features.subspan(own_width_));
+  const float* own = &own_[row * own_width_];
+  auto to = std::copy_n(own, own_width_, features.begin());
+  for (const Channel& channel : channels_) *to++ = channel.of(own);
+  if (pyramid_) pyramid_->load(row, {to, features.end()});
 }
 
 std::optional<classify::Position> Description::position(Index row) const {
@@ -161,12 +151,12 @@ std::optional<classify::Position> Description::position(Index row) const {
 }
 
 bool Description::is_described(std::size_t row) const {
-  return !pyramid_ || !std::isnan(own_[(row + 1) * own_width_ - 1]);
+  return !pyramid_ || !std::isnan(height_of(row));
 }
 
 classify::Terraces Description::terraces() const {
   if (!pyramid_) return {};
-  return {rows_, [&](std::size_t row) { return own_[(row + 1) * own_width_ - 1] / spacing_; }};
+  return {rows_, [&](std::size_t row) { return height_of(row) / spacing_; }};
 }
 
 }  // namespace cloudcut

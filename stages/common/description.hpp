@@ -12,7 +12,7 @@
 
 namespace cloudcut {
 
-/// A row's features are its columns, and for a point then its heights and the like, and the
+/// A row's features are its columns, and for a point then its heights, its channels and the
 /// Pyramid's.
 class Description final : public classify::Subject {
  public:
@@ -38,16 +38,33 @@ class Description final : public classify::Subject {
   classify::Terraces terraces() const;
 
  private:
-  Buffer<float> add_channels(const Frame& frame, const Recipe& recipe, const Frame& ground,
-                             const Monitor& monitor);
+  /// A number that a point has from up to three of its columns, and whose means around it count.
+  struct Channel {
+    const char* name;
+    std::vector<std::string> columns;
+    float (*formula)(const std::array<float, 3>& in);
+    /// Where those columns lie among the point's own features, and what was taken from each.
+    std::array<std::size_t, 3> places{};
+    std::array<float, 3> medians{};
+
+    float of(const float* own) const {
+      return formula(
+          {own[places[0]] + medians[0], own[places[1]] + medians[1], own[places[2]] + medians[2]});
+    }
+  };
+  static std::vector<Channel> channels_of(const Recipe& recipe);
+
+  void measure_heights(const Recipe& recipe, const Frame& ground, const Monitor& monitor);
+  float height_of(std::size_t row) const { return own_[(row + 1) * own_width_ - 1]; }
 
   std::size_t rows_;
   std::size_t width_;
   double spacing_;
   Column positions_{Buffer<double>()};
-  /// The features that a row has of its own. A point's last is its height.
+  /// The features that a row has of its own: its columns, and for a point its two heights.
   Buffer<float> own_;
   std::size_t own_width_ = 0;
+  std::vector<Channel> channels_;
   std::optional<Pyramid> pyramid_;
 };
 

@@ -178,6 +178,10 @@ std::string features_text(const Recipe& recipe) {
                      listed(std::span(names).subspan(3)));
 }
 
+std::string classes_text(std::span<const std::string> names) {
+  return (names.size() > 1 ? "classes " : "class ") + listed(names);
+}
+
 void require_ingredients(const Recipe& recipe, const Frame& frame, const std::string& source) {
   std::vector<std::string> missing = recipe.names();
   std::erase_if(missing, [&](const std::string& name) { return frame.find(name) != nullptr; });

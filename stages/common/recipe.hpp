@@ -71,6 +71,9 @@ Recipe recipe_for(const Frame& frame, const RecipeRequest& request, const Monito
 /// A sentence on what the features are.
 std::string features_text(const Recipe& recipe);
 
+/// Such as "class 2" or "classes 2, 6".
+std::string classes_text(std::span<const std::string> names);
+
 /// A DataError unless the frame has the recipe's columns, of the right kinds. `source` is what the
 /// recipe came from.
 void require_ingredients(const Recipe& recipe, const Frame& frame, const std::string& source);

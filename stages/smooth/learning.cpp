@@ -38,8 +38,8 @@ void Learning::learn(classify::Examples examples, Values& summary, const Monitor
     if (mender.is_unexplained[k] != 0) unexplained.push_back(names[k]);
   }
   if (unexplained.empty()) return;
-  monitor.note(fmt::format("class {} looks like the others, so only its stray rows change",
-                           listed(unexplained)));
+  monitor.note(fmt::format("nothing tells {} from the others, so only stray rows leave",
+                           classes_text(unexplained)));
 }
 
 Evidence learnt_evidence(StageContext& context, const ClassScores& scores, const Tutor* tutor) {

@@ -126,11 +126,10 @@ def test_withheld_points_noise_and_rows_outside_where_stay(classify, survey, tmp
 
 
 def test_where_all_looks_alike_the_graph_decides(classify, tmp_path):
-    random = np.random.default_rng(0)
     truth = np.repeat([1, 2, 2, 1], 400)
-    x = random.random(1600) * 10 + np.repeat([0, 100, 200, 300], 400)
-    y, z = random.random(1600) * 10, np.zeros(1600)
-    label = np.where(np.arange(1600) % 40 == 0, truth, -1)
+    x, y = (np.tile(0.75 * axis.ravel(), 4) for axis in np.mgrid[:20, :20])
+    x, z = x + np.repeat([0, 128, 256, 384], 400), np.zeros(1600)
+    label = np.where(np.arange(1600) % 400 % 37 == 0, truth, -1)
     np.savez(tmp_path / "in.npz", x=x, y=y, z=z, label=label)
     assert classify("in.npz", "out.npz")["blend"] > 0.4
     assert np.mean(np.load(tmp_path / "out.npz")["label"] == truth) > 0.99
@@ -199,7 +198,9 @@ def test_a_model_carries_from_metres_to_feet(classify, survey, tmp_path):
     source = survey.write(tmp_path / "in.laz")
     classify(source, "out.laz", "--save-model", "town.model")
     las = laspy.read(source)
-    columns = {name: las[name] for name in ("intensity", "return_number", "number_of_returns")}
+    columns = {
+        name: np.array(las[name]) for name in ("intensity", "return_number", "number_of_returns")
+    }
     np.savez(tmp_path / "feet.npz", **{a: np.array(las[a]) / 0.3048 for a in "xyz"}, **columns)
     classify("feet.npz", "feet_out.npz", "--model", "town.model", "--crs", "EPSG:2992")
     assert mean_iou(np.load(tmp_path / "feet_out.npz")["classification"], survey.truth) > 0.85

@@ -141,7 +141,7 @@ def test_wrong_features_and_units_are_explained(cloudcut):
 def test_scales_stream_through_tiles_bit_for_bit(cloudcut, tmp_path):
     cloudcut("convert", "generate:airborne,rows=40000", "in.laz")
     options = {"type": "features", "compute": "scales,planarity,height", "spacing": 0.25}
-    for name, flags in {"whole": [], "tiled": ["--tile-size", 45]}.items():
+    for name, flags in {"whole": [], "tiled": ["--set", "tiles.size=45"]}.items():
         stages = [
             {"type": "read", "path": "in.laz"},
             options,

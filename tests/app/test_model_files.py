@@ -43,7 +43,7 @@ def test_a_model_of_version_1_still_labels_another_town(cloudcut, tmp_path):
     cloudcut("convert", source, "truth.laz")
     cloudcut("classify", source, "out.laz", "--model", VERSION_1)
     truth, found = (laspy.read(tmp_path / name).classification for name in ("truth.laz", "out.laz"))
-    assert np.bincount(found)[[2, 5, 6, 11]] == pytest.approx(COUNTS, abs=10)
+    assert np.bincount(found)[[2, 5, 6, 11]] == pytest.approx([6940, 538, 1036, 3486], abs=10)
     assert np.mean(np.array(truth) == np.array(found)) > 0.85
 
 

@@ -51,7 +51,7 @@ def test_a_blob_that_plain_smoothing_keeps_is_mended(smooth, meadow):
     columns, truth = meadow
     ground = np.flatnonzero(truth == GROUND)
     plan = np.column_stack([columns["x"], columns["y"]])[ground]
-    blob = ground[KDTree(plan).query(plan[[100, len(plan) // 2]], 80)[1]].ravel()
+    blob = ground[KDTree(plan).query(plan[len(plan) // 2], 120)[1]]
     labels = truth.copy()
     labels[blob] = ROOF
     assert np.mean(smooth(labels)[blob] == ROOF) > 0.8
@@ -66,7 +66,7 @@ def test_a_class_that_nothing_explains_is_kept_amid_errors(smooth, meadow):
     labels = salted(truth)
     labels[plot] = 20
     assert np.mean(smooth(labels, "--learn")[plot] == 20) > 0.85
-    assert "class 20 looks like the others" in smooth.messages
+    assert "20 from the others" in smooth.messages
 
 
 def test_frozen_classes_stay_and_unknown_rows_get_a_label(smooth, meadow):

@@ -40,6 +40,9 @@ def write_clouds(folder, random):
 def write_flight(folder):
     flight = dict(cloudcut.read("generate:airborne,rows=12000"))
     cloudcut.write(folder / "flight.laz", flight)
+    is_painted = np.arange(len(flight["x"])) % 50 == 0
+    painted = flight | {"classification": flight["classification"] * is_painted}
+    cloudcut.write(folder / "painted.laz", painted)
     for name, part in {"west": flight["x"] < 20, "east": flight["x"] >= 20}.items():
         cloudcut.write(folder / f"flight/{name}.laz", {key: flight[key][part] for key in flight})
 
@@ -73,5 +76,6 @@ def write_inputs(folder):
     random = np.random.default_rng(1)
     write_clouds(folder, random)
     write_flight(folder)
+    cloudcut.classify(cloudcut.read(folder / "painted.laz"), save_model=folder / "town.model")
     write_tables(folder, random)
     write_images(folder)

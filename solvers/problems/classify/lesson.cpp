@@ -51,6 +51,7 @@ Lesson gather_lesson(const Source& source, const Counts& counts, Buffer<std::uin
   std::vector<double> rates = sampling_rates(counts.labelled, kExamples);
   rates.push_back(kUnlabelled / std::max(counts.unlabelled, 1.0));
   Buffer<Index> taken = sample_labelled(subject, eligible, rates);
+  eligible = Buffer<std::int32_t>();
   const std::span others(
       std::ranges::stable_partition(taken, [&](Index row) { return source.labels[row] >= 0; }));
   const std::span rows(taken.data(), taken.size() - others.size());

@@ -10,6 +10,8 @@ namespace {
 constexpr std::size_t kColours = 4;
 /// The side of a square in spacings, which is wider than the usual blob of errors.
 constexpr double kSquare = 16;
+/// The rows this near a square do not teach its forest.
+constexpr double kMargin = 4;
 /// With fewer votes than this, the forest rules a class out.
 constexpr double kRuledOut = 0.02;
 /// p is (votes + kVoteFloor)^kVotePower.
@@ -31,6 +33,18 @@ std::size_t colour_of(const Position& position, double lot) {
   return (is_odd(position[0]) ? 1 : 0) + (is_odd(position[1]) ? 2 : 0);
 }
 
+/// Whether a row lies in or beside a square of this colour. The neighbours of a wrong label are
+/// often wrong alike, and a forest would know them by their surroundings.
+bool is_near(const Examples::Row& row, std::size_t colour) {
+  if (row.position == Position()) return colour_of(row.position, row.lot) == colour;
+  for (const double dx : {-kMargin, kMargin}) {
+    for (const double dy : {-kMargin, kMargin}) {
+      if (colour_of({row.position[0] + dx, row.position[1] + dy, 1}, 0) == colour) return true;
+    }
+  }
+  return false;
+}
+
 /// Grows the forests on the examples whose label is not -1, and returns the votes on all.
 std::vector<float> cross_fit(const Examples& examples, std::span<const std::int32_t> labels,
                              std::size_t classes, forest::Options options, Mender& mender) {
@@ -40,8 +54,8 @@ std::vector<float> cross_fit(const Examples& examples, std::span<const std::int3
     std::vector<Index> own;
     std::vector<float> features;
     for (Index i = 0; i < labels.size(); ++i) {
+      if (is_near(examples.rows[i], colour)) others[i] = -1;
       if (colour_of(examples.rows[i].position, examples.rows[i].lot) != colour) continue;
-      others[i] = -1;
       own.push_back(i);
       features.insert(features.end(), examples.features_of(i).begin(),
                       examples.features_of(i).end());
