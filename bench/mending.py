@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 DRAWS = 5
+# The rule for classes that the forest does not know was made on the other two.
+UNSEEN = KEPT_ASIDE.keys() - {"ign_crop_1", "ign_0292"}
 
 
 def voted(labels: Labels, neighbours: NDArray[np.intp]) -> Labels:
@@ -31,7 +33,7 @@ def rows(folder: Path) -> Iterator[list[object]]:
     for name, path in (TUNED | KEPT_ASIDE).items():
         cloud = Cloud.read(data_path(f"lidar/{path}"))
         neighbours = KDTree(cloud.points).query(cloud.points, 9)[1]
-        cells: list[object] = [name + ("" if name in TUNED else ", kept aside")]
+        cells: list[object] = [name + (", kept aside" if name in UNSEEN else "")]
         for how in ("untouched", "salt", "blobs"):
             scores = []
             for seed in range(1 if how == "untouched" else DRAWS):

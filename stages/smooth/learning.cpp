@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+
 namespace cloudcut::smooth_stage {
 
 void Learning::plan(const Frame& frame, const Settings& settings, const Monitor& monitor) {
@@ -34,8 +36,10 @@ void Learning::learn(classify::Examples examples, Values& summary, const Monitor
   monitor.note(fmt::format("about {:.2g}% of the labels contradict what their class looks like",
                            100 * mender.wrong));
   std::vector<std::string> unexplained;
+  const double all = std::reduce(rows_of_class.begin(), rows_of_class.end());
   for (std::size_t k = 0; k < names.size(); ++k) {
-    if (mender.is_unexplained[k] != 0) unexplained.push_back(names[k]);
+    const double missed = mender.miss_rates[k] * (all - rows_of_class[k]);
+    if (2 * missed > rows_of_class[k]) unexplained.push_back(names[k]);
   }
   if (unexplained.empty()) return;
   monitor.note(fmt::format("nothing tells {} from the others, so only stray rows leave",

@@ -49,8 +49,10 @@ void list_classes(Unit& unit) {
 /// The problem depends on how many classes there are, so every solve gets a row of each of the
 /// survey's, with no edges.
 Frame with_all_classes(const Unit& unit, const Frame& frame) {
-  const Frame classes = Table(unit.path("choosing", 0)).frame();
+  Frame classes = Table(unit.path("choosing", 0)).frame();
   if (classes.rows() == 0) return frame;
+  // With a place, they would change the features of the points there.
+  if (unit.settings.flag("learn")) classes.set("x", Column(Buffer<double>(classes.rows(), NAN)));
   Frame padded = concatenate({frame, classes});
   if (!frame.graph()) return padded;
   const Graph& graph = *frame.graph();

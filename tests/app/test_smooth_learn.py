@@ -3,7 +3,7 @@
 import laspy
 import numpy as np
 import pytest
-from app.test_classify import GROUND, ROOF, TREE, labels_in, mean_iou, town
+from app.test_classify import GROUND, ROAD, ROOF, TREE, labels_in, mean_iou, town
 from scipy.spatial import KDTree
 
 GRASS = 3
@@ -47,23 +47,26 @@ def test_salt_is_mended_alike_whole_and_in_tiles(smooth, meadow):
     assert np.mean(smooth(salted(truth), "--learn", "--tile-size", 30) == found) > 0.999
 
 
-def test_a_blob_that_plain_smoothing_keeps_is_mended(smooth, meadow):
+def patch_of(code, size, meadow):
+    """So many rows of one class that lie together."""
     columns, truth = meadow
-    ground = np.flatnonzero(truth == GROUND)
-    plan = np.column_stack([columns["x"], columns["y"]])[ground]
-    blob = ground[KDTree(plan).query(plan[len(plan) // 2], 120)[1]]
+    rows = np.flatnonzero(truth == code)
+    plan = np.column_stack([columns["x"], columns["y"]])[rows]
+    return rows[KDTree(plan).query(plan[len(plan) // 2], size)[1]]
+
+
+def test_blobs_that_plain_smoothing_keeps_are_mostly_mended(smooth, meadow):
+    truth = meadow[1]
     labels = truth.copy()
-    labels[blob] = ROOF
-    assert np.mean(smooth(labels)[blob] == ROOF) > 0.8
-    assert np.mean(smooth(labels, "--learn")[blob] == GROUND) > 0.9
+    for code, wrong in {GROUND: ROOF, ROOF: ROAD, ROAD: GROUND}.items():
+        labels[patch_of(code, 100, meadow)] = wrong
+    assert np.mean((smooth(labels) == truth)[labels != truth]) < 0.2
+    assert np.mean((smooth(labels, "--learn") == truth)[labels != truth]) > 0.7
 
 
 def test_a_class_that_nothing_explains_is_kept_amid_errors(smooth, meadow):
-    columns, truth = meadow
-    ground = np.flatnonzero(truth == GROUND)
-    plan = np.column_stack([columns["x"], columns["y"]])[ground]
-    plot = ground[KDTree(plan).query(plan[len(plan) // 2], 100)[1]]
-    labels = salted(truth)
+    plot = patch_of(GROUND, 100, meadow)
+    labels = salted(meadow[1])
     labels[plot] = 20
     assert np.mean(smooth(labels, "--learn")[plot] == 20) > 0.85
     assert "20 from the others" in smooth.messages

@@ -1,4 +1,5 @@
 #include <cloudcut/core/buckets.hpp>
+#include <cloudcut/core/dot.hpp>
 #include <cloudcut/solvers/methods/simplex.hpp>
 #include <cloudcut/solvers/problems/classify/mending.hpp>
 
@@ -21,10 +22,9 @@ constexpr double kVotePower = 1.25;
 /// are mostly its own errors.
 constexpr double kOwnErrors = 0.01;
 constexpr double kLeastRate = 1e-6;
-/// A class of which more than this share seems wrong is unexplained.
-constexpr double kMostWrong = 0.75;
-/// How sure a row of such a class stays of it.
-constexpr double kUnexplainedShare = 0.9;
+/// Where a class has this much more of its rows ruled out than the others have, half is the
+/// forest's fault.
+constexpr double kSuspiciousExcess = 0.15;
 
 /// The rows of a table are dealt at random.
 std::size_t colour_of(const Position& position, double lot) {
@@ -73,8 +73,10 @@ std::vector<float> cross_fit(const Examples& examples, std::span<const std::int3
   return votes;
 }
 
-void estimate_errors(std::span<const std::int32_t> labels, std::span<const float> votes,
-                     std::span<const double> rows_of_class, Mender& mender) {
+/// For each class, the share of the rows where the forest rules it out that have its label.
+std::vector<double> contradiction_rates(std::span<const std::int32_t> labels,
+                                        std::span<const float> votes,
+                                        std::span<const double> rows_of_class) {
   const std::size_t classes = rows_of_class.size();
   std::vector<double> sampled(classes);
   for (const std::int32_t label : labels) ++sampled[label];
@@ -88,31 +90,73 @@ void estimate_errors(std::span<const std::int32_t> labels, std::span<const float
       rates[k] += std::cmp_equal(k, labels[i]) ? weight : 0;
     }
   }
+  for (std::size_t k = 0; k < classes; ++k) rates[k] /= ruled_out[k];
+  return rates;
+}
+
+/// The rate of errors that fall on all classes alike: where the line through the rates, over the
+/// classes' shares, meets the share 0. The common classes count most, since the forest knows them
+/// best.
+double even_rate(std::span<const double> rates, std::span<const double> shares) {
+  const double mean_share = dot(shares, shares);
+  double spread = 1e-9;
+  double covariance = 0;
+  double lowest = 1;
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    spread += shares[k] * (shares[k] - mean_share) * (shares[k] - mean_share);
+    covariance += shares[k] * (shares[k] - mean_share) * rates[k];
+    if (shares[k] > 0) lowest = std::min(lowest, rates[k]);
+  }
+  return std::clamp(dot(shares, rates) - covariance / spread * mean_share, 0.0, lowest);
+}
+
+/// Of errors that fall on the classes by their shares: the rate over the share, at the median row.
+double proportional_rate(std::span<const double> rates, std::span<const double> shares) {
+  std::vector<std::pair<double, double>> ratios;
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    if (shares[k] > 0) ratios.emplace_back(rates[k] / shares[k], shares[k]);
+  }
+  std::ranges::sort(ratios);
+  for (double below = 0; const auto& [ratio, share] : ratios) {
+    below += share;
+    if (below >= 0.5) return ratio;
+  }
+  return 0;
+}
+
+/// A class that is contradicted far beyond both of those is one that the forest does not know well,
+/// such as water that looks like ground.
+void split_rates(const std::vector<double>& rates, std::span<const double> rows_of_class,
+                 Mender& mender) {
   const double all = std::reduce(rows_of_class.begin(), rows_of_class.end());
-  mender.is_unexplained.resize(classes);
-  for (std::size_t k = 0; k < classes; ++k) {
-    rates[k] /= ruled_out[k];
-    const double wrong_rows = rates[k] * (all - rows_of_class[k]);
-    mender.is_unexplained[k] = wrong_rows > kMostWrong * rows_of_class[k] ? 1 : 0;
-    mender.wrong += mender.is_unexplained[k] != 0 ? 0 : wrong_rows / all;
+  std::vector<double> shares(rows_of_class.begin(), rows_of_class.end());
+  for (double& share : shares) share /= std::max(all, 1.0);
+  const double even = even_rate(rates, shares);
+  const double proportional = proportional_rate(rates, shares);
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    const double excess = rates[k] - std::max(even, proportional * shares[k]);
+    const double odds =
+        excess > 0 ? std::pow(excess * (1 / shares[k] - 1) / kSuspiciousExcess, 6) : 0;
+    mender.miss_rates.push_back(excess * odds / (1 + odds));
+    mender.error_rates.push_back(rates[k] - mender.miss_rates[k]);
+    mender.wrong += mender.error_rates[k] * (1 - shares[k]);
   }
   const double trust = std::pow(mender.wrong / std::hypot(mender.wrong, kOwnErrors), 2);
-  for (double& rate : rates) rate = std::max(trust * rate, kLeastRate);
-  mender.error_rates = std::move(rates);
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    mender.miss_rates[k] += (1 - trust) * (1 - trust) * mender.error_rates[k];
+    mender.error_rates[k] = std::max(trust * mender.error_rates[k], kLeastRate);
+  }
 }
 
 void weigh_label(const Mender& mender, std::span<const double> given, std::span<double> votes) {
-  double in_error = 0;
-  double kept = 0;
-  for (std::size_t k = 0; k < votes.size(); ++k) in_error += given[k] * mender.error_rates[k];
-  for (std::size_t k = 0; k < votes.size(); ++k) {
-    votes[k] = kVotePower * std::log(votes[k] + kVoteFloor) + std::log(given[k] + in_error);
-  }
+  const double in_error = dot(given, mender.error_rates);
+  for (double& vote : votes) vote = kVotePower * std::log(vote + kVoteFloor);
   softmax(votes);
-  const std::size_t label = std::ranges::max_element(given) - given.begin();
-  if (mender.is_unexplained[label] != 0 && given[label] > 0.5) kept = kUnexplainedShare;
-  for (double& share : votes) share *= 1 - kept;
-  votes[label] += kept;
+  for (std::size_t k = 0; k < votes.size(); ++k) {
+    votes[k] = (votes[k] + mender.miss_rates[k]) * (given[k] + in_error);
+  }
+  const double sum = std::reduce(votes.begin(), votes.end());
+  for (double& share : votes) share /= sum;
 }
 
 }  // namespace
@@ -134,7 +178,7 @@ Mender learn_to_mend(Examples examples, std::span<const double> rows_of_class,
   }
   votes = cross_fit(examples, plausible, classes,
                     {.trees = 60, .seed = kColours, .monitor = monitor}, mender);
-  estimate_errors(labels, votes, rows_of_class, mender);
+  split_rates(contradiction_rates(labels, votes, rows_of_class), rows_of_class, mender);
   return mender;
 }
 

@@ -2,10 +2,10 @@
 //
 // The ground is laid out as a chessboard of four colours, and the rows of each are scored by a
 // forest that learnt from the other three, so no error vouches for itself. Where that forest rules
-// class j out, the share of rows labelled j all the same is the rate e_j at which j is given in
-// error. With p the forest's probabilities, the evidence for class k at a row labelled j is then
+// class j out, some rows are labelled j all the same: a share e_j in error, and a share m_j that
+// the forest misses. With p its probabilities, the evidence for class k at a row labelled j is then
 //
-//   y_k  ~  p_k ([k = j] + e_j).
+//   y_k  ~  (p_k + m_k) ([k = j] + e_j).
 //
 // Labels with few errors thus survive even where geometry cannot explain them.
 
@@ -21,18 +21,16 @@ inline constexpr double kMendingExamples = 16000;
 struct Mender {
   /// One for each colour. It has no trees if the other colours have no rows.
   std::array<forest::Forest, 4> forests{};
-  /// e, for each class.
+  /// e and m, for each class.
   std::vector<double> error_rates{};
-  /// 1 for a class that the forests seldom find. It is noise, or a matter of more than geometry, as
-  /// water is, so only a row's neighbours may take it away.
-  std::vector<std::uint8_t> is_unexplained{};
+  std::vector<double> miss_rates{};
   /// The share of all labels that seem wrong.
   double wrong = 0;
 
   template <class Archive>
   void archive(Archive& a) {
     for (forest::Forest& forest : forests) archive_forest(a, forest);
-    a(error_rates, is_unexplained, wrong);
+    a(error_rates, miss_rates, wrong);
   }
 };
 
