@@ -31,7 +31,7 @@ add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${cxx_options}>")
 
 if(CLOUDCUT_SANITIZE)
   add_compile_options(-fsanitize=${CLOUDCUT_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer -O1 -g1)
+                      -fno-omit-frame-pointer -Og -g1)
   add_compile_definitions(_GLIBCXX_ASSERTIONS CLOUDCUT_SANITIZED)
   add_link_options(-fsanitize=${CLOUDCUT_SANITIZE})
 endif()

@@ -60,13 +60,14 @@ HaloRegion load_with_halo(const Unit& unit, View& input, const Recipe& recipe,
   const double metres = unit.scratch.semantics()->metres;
   const double wanted = recipe.is_cloud() ? pyramid_reach(recipe.spacing) / metres : 0;
   const Patch least = joined(input.cells_of(unit.index), also);
-  Patch patch = least;
   double reach = wanted;
-  for (; reach > wanted / 64; reach *= 0.8) {
-    Patch wider = joined(least, input.near(unit.index, reach, 2));
-    if (!input.fits(wider)) continue;
-    patch = std::move(wider);
-    break;
+  const auto within_reach = [&] {
+    return reach > 0 ? joined(least, input.near(unit.index, reach, 2)) : least;
+  };
+  Patch patch = within_reach();
+  while (reach > 0 && !input.fits(patch)) {
+    reach = reach > wanted / 64 ? 0.8 * reach : 0;
+    patch = within_reach();
   }
   // The full reach is the worst case, and half of it changes hardly a label.
   if (reach < wanted / 2) {
