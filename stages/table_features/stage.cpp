@@ -3,7 +3,8 @@
 #include <cloudcut/solvers/learning/pca.hpp>
 #include <cloudcut/stages/common/feature_columns.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
-#include <cloudcut/stages/table_features/table_columns.hpp>
+#include <cloudcut/stages/common/table_columns.hpp>
+#include <cloudcut/stages/table_features/units.hpp>
 
 #include <fmt/core.h>
 
@@ -14,25 +15,15 @@ namespace {
 
 enum class Scale { automatic, always, never };
 
-std::string listed(std::span<const std::string> names) {
-  constexpr std::size_t kShown = 12;
-  std::string text;
-  for (std::size_t i = 0; i < std::min(kShown, names.size()); ++i) {
-    text += (i > 0 ? ", " : "") + names[i];
-  }
-  return names.size() > kShown ? fmt::format("{} and {} more", text, names.size() - kShown) : text;
-}
-
-bool is_cloud(const Frame& frame) {
-  const std::string& format = frame.metadata().format;
-  return (format == "las" || format == "laz" || format == "pcd" || format == "ply") &&
-         frame.find("x") != nullptr && frame.find("y") != nullptr && frame.find("z") != nullptr;
-}
-
 ColumnChoice columns_to_take(const Frame& frame, const Settings& settings) {
   if (settings.has("columns")) return {settings.texts("columns"), {}};
   if (is_cloud(frame)) return {{"x", "y", "z"}, {}};
   ColumnChoice choice = choose_features(frame, settings.text("labels"));
+  std::erase_if(choice.taken, [&](const std::string& name) {
+    if (frame.at(name).type() != Type::text) return false;
+    choice.left_out.push_back(name + " (text)");
+    return true;
+  });
   if (!choice.taken.empty()) return choice;
   throw DataError({frame.metadata().path},
                   fmt::format("no column can serve as a feature{}{}; name some with `columns`",

@@ -1,6 +1,5 @@
-#include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
-#include <cloudcut/stages/table_features/table_columns.hpp>
+#include <cloudcut/stages/table_features/units.hpp>
 
 #include <array>
 #include <cmath>
@@ -14,33 +13,6 @@ constexpr double kRangeRatio = 8;
 constexpr std::size_t kSampleRows = 1000;
 /// The differences that comparing the labelled rows with each other may take.
 constexpr double kComparisons = 2e7;
-
-bool named_like_id(const std::string& name) {
-  const std::string folded = lowercase(name);
-  for (const char* word : {"id", "index", "idx", "row", "rowid", "unnamed: 0"}) {
-    if (folded == word) return true;
-  }
-  for (const char* ending : {"_id", " id", ".id", "-id"}) {
-    if (folded.ends_with(ending)) return true;
-  }
-  return name.size() > 2 && name[name.size() - 3] >= 'a' &&
-         (name.ends_with("Id") || name.ends_with("ID"));
-}
-
-/// Whole numbers that all differ, and either leave no gap or only rise.
-bool counts_rows(const Column& column) {
-  // A few measurements can look like that by chance.
-  if (column.rows() < 10) return false;
-  const Column numbers = column.as(Type::float64);
-  const std::span<const double> values = numbers.values<double>();
-  if (!std::ranges::all_of(values, [](double v) { return v == std::floor(v); })) return false;
-  if (std::ranges::adjacent_find(values, std::greater_equal()) == values.end()) return true;
-  const auto [low, high] = std::ranges::minmax(values);
-  if (high - low + 1 != values.size()) return false;
-  std::vector<bool> seen(values.size());
-  for (const double value : values) seen[static_cast<std::size_t>(value - low)] = true;
-  return std::find(seen.begin(), seen.end(), false) == seen.end();
-}
 
 /// Up to `limit` of the rows, evenly spaced.
 std::vector<Index> thinned(std::vector<Index> rows, std::size_t limit) {
@@ -123,28 +95,6 @@ double gain_from_scaling(const Features& features, std::span<const Spread> sprea
 }
 
 }  // namespace
-
-ColumnChoice choose_features(const Frame& frame, const std::string& labels) {
-  const auto is_answer = [&](const std::string& name) {
-    const std::string folded = lowercase(name);
-    return folded == "label" || folded == "truth" || folded == "cluster" ||
-           (folded.ends_with("confidence") && frame.find("cluster") != nullptr);
-  };
-  ColumnChoice choice;
-  for (const auto& [name, column] : frame.columns()) {
-    if (&column == frame.find(labels)) continue;
-    if (column.type() == Type::text) {
-      choice.left_out.push_back(name + " (text)");
-    } else if (is_answer(name)) {
-      choice.left_out.push_back(name + " (an answer)");
-    } else if (column.width() == 1 && (named_like_id(name) || counts_rows(column))) {
-      choice.left_out.push_back(name + " (an id)");
-    } else {
-      choice.taken.push_back(name);
-    }
-  }
-  return choice;
-}
 
 bool units_differ(const Features& features, std::span<const std::int32_t> classes) {
   std::vector<Index> rows(features.rows());
