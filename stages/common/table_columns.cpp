@@ -48,6 +48,8 @@ std::vector<std::size_t> rows_of_each_word(const Column& text) {
   return counts;
 }
 
+}  // namespace
+
 /// Names and remarks seldom repeat, and a column that never varies says nothing.
 bool holds_categories(const Column& text) {
   const std::vector<std::size_t> counts = rows_of_each_word(text);
@@ -56,8 +58,6 @@ bool holds_categories(const Column& text) {
   const bool varies = words > 1 || (words == 1 && filled < text.rows());
   return varies && words <= kMostCategories && 2 * words <= filled;
 }
-
-}  // namespace
 
 ColumnChoice choose_features(const Frame& frame, const std::string& labels) {
   const auto is_answer = [&](const std::string& name) {

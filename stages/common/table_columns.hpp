@@ -17,6 +17,9 @@ struct ColumnChoice {
 /// row ids, or what holds an answer: `label`, `truth`, and the results of an earlier clustering.
 ColumnChoice choose_features(const Frame& frame, const std::string& labels);
 
+/// Whether a text column varies among up to 32 values that repeat.
+bool holds_categories(const Column& text);
+
 /// Whether the rows are points with x, y and z, from a format for point clouds.
 bool is_cloud(const Frame& frame);
 
