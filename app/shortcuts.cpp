@@ -45,7 +45,11 @@ StageConfig stage_of(const std::string& type, const Shortcut& shortcut,
   for (const Preset& preset : shortcut.presets) {
     if (preset.stage != type || !preset.hidden) continue;
     const auto followed = std::ranges::find(flags, preset.value, &Flag::name);
-    const std::optional value = followed != flags.end() ? followed->value : preset.value;
+    std::optional value = followed != flags.end() ? followed->value : preset.value;
+    if (!value && !preset.follows_default_unless.empty() &&
+        !std::ranges::find(flags, preset.follows_default_unless, &Flag::name)->value) {
+      value = followed->option.fallback;
+    }
     if (value) stage.arguments.push_back({preset.option, {*value}});
   }
   return stage;
@@ -96,7 +100,7 @@ std::span<const Shortcut> shortcuts() {
       {"cluster",
        "Spread the labels of a few rows over a table, or find clusters in it",
        {"read", "table_features", "knn", "cluster", "drop", "write"},
-       {{"table_features", "labels", "--labels", true},
+       {{"table_features", "labels", "--labels", true, "--clusters"},
         {"table_features", "unknown", "--unknown", true},
         {"table_features", "output", "cluster_features", true},
         {"knn", "columns", "cluster_features", true},

@@ -20,6 +20,8 @@ struct Preset {
   std::string value;
   /// It then has no flag of its own.
   bool hidden = false;
+  /// If the followed flag is left out, its default is followed, unless this other flag is given.
+  std::string follows_default_unless{};
 };
 
 /// A stage that a flag of its name adds after `read`. It works on the `column` of the shortcut's

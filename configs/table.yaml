@@ -1,5 +1,6 @@
 # Labels every row of a table in which a few have a label, as `cloudcut cluster` does. The output
-# gains the columns `cluster` and `confidence`.
+# gains the columns `cluster` and `confidence`. The labels teach `table_features` a metric and
+# `cluster` a start, and each says what it chose.
 #
 #   cloudcut run configs/table.yaml
 #   cloudcut run configs/table.yaml --set input=table.csv --set labels=label --set output=all.csv

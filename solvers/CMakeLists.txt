@@ -7,6 +7,9 @@ cloudcut_unit(cloudcut_solvers methods "" *.cpp)
 cloudcut_unit(cloudcut_solvers problems "" problems/*.cpp)
 cloudcut_unit(cloudcut_solvers destripe -O2 problems/destripe/*.cpp)
 cloudcut_unit(cloudcut_solvers forest "" learning/forest.cpp)
+cloudcut_unit(cloudcut_solvers starts "" problems/cluster/*_start.cpp problems/cluster/geodesic.cpp
+              problems/cluster/scores.cpp learning/blend.cpp learning/folds.cpp learning/k_means.cpp
+              learning/logistic.cpp)
 cloudcut_unit(cloudcut_solvers eigen "" geometry/shape.cpp learning/symmetric_eigen.cpp
               problems/destripe/least_squares.cpp)
 

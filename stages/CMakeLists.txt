@@ -10,6 +10,9 @@ cloudcut_unit(cloudcut_stages cold "${lightly}"
               read/*.cpp read_graph.cpp render.cpp segment/stage.cpp smooth/stage.cpp write/stage.cpp
               write_graph.cpp)
 
+cloudcut_unit(cloudcut_stages tables -O2 table_features/*.cpp common/table_columns.cpp
+              cluster/guidance.cpp)
+
 # The stage NAME is NAME.cpp or NAME/stage.cpp, which defines `Stage NAME_stage::declare()`.
 file(GLOB names CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp */stage.cpp)
 list(TRANSFORM names REPLACE "(/stage)?\\.cpp$" "")

@@ -219,7 +219,14 @@ def grid(
 def features(
     points: ArrayLike | Columns,
     *,
-    compute: str | Sequence[str | int] = ["linearity", "planarity", "scattering", "verticality", "normals", "height"],
+    compute: str | Sequence[str | int] = [
+        "linearity",
+        "planarity",
+        "scattering",
+        "verticality",
+        "normals",
+        "height",
+    ],
     k: int = 20,
     ground_window: float | Literal["auto"] = "auto",
     position: str | Sequence[str | int] | None = None,
@@ -299,7 +306,9 @@ def denoise(
     regions: ArrayLike | None = None,
     region_strength: float | Literal["auto"] = "auto",
     solver: Literal["auto", "cut_pursuit", "pfdr", "pdhg", "reflection"] = "auto",
-    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
+    preconditioner: Literal[
+        "auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"
+    ] = "auto",
     tolerance: float | None = None,
     max_iterations: int | None = None,
     threads: int | None = None,
@@ -508,7 +517,18 @@ def cluster(
     *,
     unknown: str | Sequence[str | int] | None = None,
     method: Literal["ginzburg_landau", "total_variation"] = "ginzburg_landau",
-    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid", "perturbed_jacobi", "damped_jacobi", "richardson"] = "auto",
+    preconditioner: Literal[
+        "auto",
+        "none",
+        "diagonal",
+        "chains",
+        "linear_forests",
+        "nested_forests",
+        "matroid",
+        "perturbed_jacobi",
+        "damped_jacobi",
+        "richardson",
+    ] = "auto",
     tolerance: float | None = None,
     max_iterations: int | None = None,
     clusters: int | None = None,
@@ -604,7 +624,9 @@ def mincut(
     regions: ArrayLike | None = None,
     region_strength: float | Literal["auto"] = "auto",
     solver: Literal["auto", "maxflow", "pdhg", "reflection"] = "auto",
-    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
+    preconditioner: Literal[
+        "auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"
+    ] = "auto",
     tolerance: float = 0.0,
     max_iterations: int = 100000,
     threads: int | None = None,

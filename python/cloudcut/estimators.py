@@ -18,6 +18,9 @@ __all__ = ["SemiSupervisedClustering"]
 class SemiSupervisedClustering(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """Spreads the labels of a few samples over the graph of nearest neighbours.
 
+    Where cross-validation clearly favours it, the solver starts from what a forest and a logistic
+    regression learn of the samples; `options={"start": "features"}` always does.
+
     As elsewhere in scikit-learn, -1 in `y` marks a sample with no label. A `y` of only -1 and 1 is
     the exception: those are two classes.
 
@@ -72,6 +75,8 @@ class SemiSupervisedClustering(ClassifierMixin, BaseEstimator):  # type: ignore[
 
         linking: dict[str, Any] = {"k": self.k, "weights": self.weights, "metric": self.metric}
         solving: dict[str, Any] = {"method": self.method, **(self.options or {})}
+        if solving["method"] == "ginzburg_landau" and solving.get("start") != "graph":
+            solving.setdefault("features", samples)
         self.result_ = None
         if not known.all():
             graph = _stages.knn(samples, **linking, threads=self.threads)

@@ -1,8 +1,10 @@
 #include <cloudcut/solvers/problems/cluster/nystrom.hpp>
+#include <cloudcut/stages/cluster/guidance.hpp>
 #include <cloudcut/stages/cluster/methods.hpp>
-#include <cloudcut/stages/common/colour_model.hpp>
 #include <cloudcut/stages/common/feature_columns.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
+
+#include <fmt/core.h>
 
 namespace cloudcut::cluster_stage {
 namespace {
@@ -30,14 +32,26 @@ gl::Options solver_options(const StageContext& context) {
 }
 
 Features nystrom_features(const Frame& frame, const Settings& settings) {
-  std::vector<std::string> names = settings.texts("features");
-  for (const char* usual : {"cluster_features", "features"}) {
-    if (names.empty() && frame.find(usual) != nullptr) names = {usual};
-  }
-  if (names.empty()) names = colour_columns(frame);
+  const std::vector<std::string> names = feature_names(frame, settings);
   if (!names.empty()) return features_named(frame, names);
   throw DataError({frame.metadata().path},
                   "nystrom needs features or colours to weigh its own graph; name `features`");
+}
+
+std::size_t clusters_to_find(StageContext& context) {
+  if (const auto given = context.settings.optional_integer("clusters")) return *given;
+  const std::size_t count = gl::count_clusters(*context.input().graph(), context.monitor);
+  context.monitor.note(fmt::format("the graph parts most clearly into {} clusters", count));
+  return count;
+}
+
+gl::Result solve_by_pdca(StageContext& context, const gl::Problem& problem,
+                         const gl::Options& options) {
+  const Guidance guidance(context.input(), context.settings);
+  gl::GuidedResult result =
+      gl::solve_guided(*context.input().graph(), problem, guidance.guide(), options);
+  report_start(context, result.verdict);
+  return std::move(static_cast<gl::Result&>(result));
 }
 
 }  // namespace
@@ -46,8 +60,18 @@ std::vector<Option> ginzburg_landau_options() {
   return {
       {.name = "clusters",
        .kind = Kind::integer,
-       .help = "How many clusters to find with no labels. By default the labels are spread.",
+       .help = "How many clusters to find with no labels. `auto` takes from 2 to 20, by the "
+               "largest gap in the graph's eigenvalues. By default the labels are spread.",
+       .words = {"auto"},
        .range = between(1, kMaxClasses)},
+      {.name = "start",
+       .kind = Kind::choice,
+       .help = "For pdca: whether the descent starts from the `graph` alone, or from what the "
+               "`features` say, which with no labels is k-means. `auto` chooses, with labels by "
+               "cross-validation.",
+       .fallback = "auto",
+       .words = {"auto", "graph", "features"},
+       .is_added = true},
       {.name = "solver",
        .kind = Kind::choice,
        .help = "For ginzburg_landau. `nystrom` is the spectral baseline, on a complete graph that "
@@ -103,23 +127,23 @@ std::vector<Option> ginzburg_landau_options() {
       {.name = "features",
        .kind = Kind::names,
        .help =
-           "For nystrom: the columns that it compares. By default those that the shortcut chose, "
-           "else features, else the colours."},
+           "For ginzburg_landau: the columns that the start learns from, or that nystrom compares. "
+           "By default those that the shortcut chose, else features, else the colours."},
   };
 }
 
 Clustering cluster_by_ginzburg_landau(StageContext& context, const PartialLabels* labels) {
   const Settings& settings = context.settings;
   const Frame& frame = context.input();
-  const gl::Problem problem =
-      labels != nullptr ? gl::Problem{labels->classes(), labels->class_count()}
-                        : gl::Problem{{}, static_cast<std::size_t>(settings.integer("clusters"))};
+  const gl::Problem problem = labels != nullptr
+                                  ? gl::Problem{labels->classes(), labels->class_count()}
+                                  : gl::Problem{{}, clusters_to_find(context)};
   const gl::Options options = solver_options(context);
   const bool spectral = settings.text("solver") == "nystrom";
   gl::Result result = spectral
                           ? gl::solve_nystrom(*frame.graph(), nystrom_features(frame, settings),
                                               settings.integer("samples"), problem, options)
-                          : gl::solve(*frame.graph(), problem, options);
+                          : solve_by_pdca(context, problem, options);
 
   const auto& [objective, iterations, converged] = result.descent;
   report_solver(context, settings.text("solver"), {}, {objective, {}, iterations, converged});

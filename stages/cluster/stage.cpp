@@ -83,12 +83,13 @@ void check(const Settings& settings) {
     forbid("preconditioner", other_method);
   }
   if (settings.text("solver") == "nystrom") {
-    for (const char* name : {"clusters", "laplacian", "preconditioner", "inner_steps"}) {
+    for (const char* name : {"clusters", "start", "laplacian", "preconditioner", "inner_steps"}) {
       forbid(name, "it needs solver: pdca");
     }
     if (settings.text("device") == "cuda") forbid("device", "only pdca runs on a GPU");
   } else {
-    for (const char* name : {"samples", "features"}) forbid(name, "it needs solver: nystrom");
+    forbid("samples", "it needs solver: nystrom");
+    if (settings.text("start") == "graph") forbid("features", "start: graph uses none");
   }
   if (settings.has("clusters")) {
     for (const char* name : {"labels", "unknown"})
@@ -153,7 +154,7 @@ Frame spread_labels(StageContext& context) {
                     labels ? "no path links them to a labelled row; label some of them, or"
                            : "they have no edge;"));
   }
-  if (!labels && std::cmp_less(classes, settings.integer("clusters"))) {
+  if (!labels && std::cmp_less(classes, settings.optional_integer("clusters").value_or(0))) {
     context.monitor.warn(fmt::format("only {} of the clusters kept any rows", classes));
   }
   const std::string confidence = confidence_column(context);
@@ -185,6 +186,10 @@ Frame run(StageContext& context) {
 
 Section section(const Settings& settings, const Frame& /*before*/, const Frame& /*after*/) {
   Section shown{labels_layer(settings.text("output"))};
+  shown.facts = {{"classes", settings.has("clusters") ? "clusters" : "classes"},
+                 {"start", "start"},
+                 {"learnt_accuracy", "of held-out labels predicted from the features"},
+                 {"graph_accuracy", "from the graph"}};
   if (settings.has("clusters")) return shown;
   shown.before.emplace(labels_layer(settings.text("labels"))).unknown = settings.texts("unknown");
   return shown;
@@ -197,8 +202,8 @@ Stage declare() {
       .type = "cluster",
       .help =
           "Spreads the labels of a few rows, or scribbles on an image, over the graph, or finds "
-          "clusters with no labels. Labelled rows keep their labels, and rows with no path to one "
-          "stay unknown.",
+          "clusters with no labels. Labelled rows keep their labels. Rows with no path to one "
+          "stay unknown, unless the start was learnt from a table's features.",
       .options = options(),
       .graph = GraphUse::needs,
       .section = section,

@@ -44,7 +44,7 @@ def test_the_objective_and_labels_are_cvxpys(cloudcut, tmp_path, classes):
     assert np.all(chosen > u.value.max(axis=1) - 1e-3)
 
 
-def test_three_moons_reach_the_published_accuracy(cloudcut):
+def test_three_moons_come_within_0_4_points_of_the_published_accuracy(cloudcut):
     accuracies = [
         cloudcut.run(
             read(f"generate:three_moons,seed={seed}"),
@@ -55,7 +55,7 @@ def test_three_moons_reach_the_published_accuracy(cloudcut):
         )["evaluate"]["accuracy"]
         for seed in range(10)
     ]
-    assert np.mean(accuracies) >= 0.985
+    assert np.mean(accuracies) >= 0.989 - 0.004
 
 
 def test_text_labels_spread_and_an_unlabelled_component_stays_unknown(

@@ -101,7 +101,9 @@ def harmonic(graph, labels):
 
 
 @pytest.mark.parametrize("name", ["iris", "wine", "breast_cancer", "digits"])
-def test_it_is_no_less_accurate_than_harmonic_propagation(cloudcut, tmp_path, name):
+def test_on_four_toy_tables_its_mean_accuracy_is_at_least_the_harmonic_one(
+    cloudcut, tmp_path, name
+):
     features, truth = getattr(datasets, f"load_{name}")(return_X_y=True)
     draws = {f"l{each}_{seed}": draw(truth, each, seed) for each in (1, 5) for seed in range(10)}
     np.savez(tmp_path / "in.npz", features=features, **draws)

@@ -8,7 +8,6 @@
 namespace cloudcut::ginzburg_landau {
 namespace {
 
-constexpr std::size_t kExtraClusters = 4;
 constexpr std::size_t kMaxLloydSteps = 50;
 
 void normalize(double* vector, std::size_t size) {
@@ -52,8 +51,8 @@ std::vector<double> seeds(std::span<const double> points, std::size_t count,
 }
 
 /// Spherical k-means, into as many clusters as the points have coordinates.
-Buffer<std::int32_t> k_means(std::span<const double> points, std::size_t clusters,
-                             const Monitor& monitor) {
+Buffer<std::int32_t> spherical_k_means(std::span<const double> points, std::size_t clusters,
+                                       const Monitor& monitor) {
   std::vector<double> centres = seeds(points, clusters, monitor);
   Buffer<std::int32_t> classes(points.size() / clusters, -1);
   const auto reassign = [&](std::size_t row) -> std::size_t {
@@ -122,14 +121,14 @@ double merge_down(const SlicedMatrix& matrix, std::span<std::int32_t> classes, s
 
 }  // namespace
 
-Buffer<std::int32_t> spectral_start(const SlicedMatrix& matrix, std::size_t clusters,
-                                    const Monitor& monitor) {
-  const std::size_t most = std::min(clusters + kExtraClusters, matrix.rows());
-  const Buffer<float> vectors = leading_eigenvectors(matrix, most, monitor);
+Buffer<std::int32_t> spectral_start(const SlicedMatrix& matrix, std::span<const float> vectors,
+                                    std::size_t clusters, const Monitor& monitor) {
+  const std::size_t most = vectors.size() / matrix.rows();
   Buffer<std::int32_t> best;
   double least_cut = HUGE_VAL;
   for (std::size_t count = clusters; count <= most; ++count) {
-    Buffer<std::int32_t> classes = k_means(directions(vectors, most, count), count, monitor);
+    Buffer<std::int32_t> classes =
+        spherical_k_means(directions(vectors, most, count), count, monitor);
     if (const double cut = merge_down(matrix, classes, count, clusters); cut < least_cut) {
       least_cut = cut;
       best = std::move(classes);
