@@ -13,6 +13,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace cloudcut::table_features_stage {
 namespace {
@@ -98,14 +99,19 @@ Encoded encode(StageContext& context, std::span<const std::string> names,
   return {Features(std::move(columns)), std::move(sources), is_scaled, !categorical.empty()};
 }
 
-/// Columns of one unit bring a metric, which a learnt one must clearly beat. For other columns the
-/// plain metric is a guess, and gives way unless it is clearly ahead.
+/// For mixed columns the plain metric is a guess, and gives way unless it is clearly ahead. Columns
+/// of one unit bring a metric, and a learnt one must do far better: between a few labelled rows any
+/// choice of features gains a little, which the dense graph of all rows then loses.
 bool favours_learning(const Encoded& encoded, const LabelledFeatures& table,
                       StageContext& context) {
   const SignTest test =
       judge_metric(table, context.settings.integer("dimensions"), context.monitor);
-  const bool is_guess = encoded.is_scaled || encoded.has_categories;
-  return test.rows > 0 && test.lead() >= (is_guess ? -1.5 : 2);
+  if (encoded.is_scaled || encoded.has_categories) return test.rows > 0 && test.lead() >= -1.5;
+  // Of a wide table most features are given up too.
+  const bool is_wide =
+      std::cmp_greater(table.features.width(), context.settings.integer("dimensions"));
+  return test.lead() >= 2 &&
+         (is_wide ? 8 : 3) * (test.rows - test.first) <= test.rows - test.second;
 }
 
 /// Each column's share of the weights, the largest first.
