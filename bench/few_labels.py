@@ -47,7 +47,7 @@ def percent_right(found: Array, truth: Array, labels: Array) -> float:
 
 
 class Table:
-    """Rows with the graph that `cloudcut cluster` makes of them."""
+    """Rows with the graph that `cloudcut cluster --learn never` makes of them."""
 
     def __init__(self, features: Array, truth: Array, folder: Path) -> None:
         self.truth, self.folder = truth, folder
@@ -55,9 +55,11 @@ class Table:
         run_stages(
             {"type": "read", "path": folder / "rows.npz"},
             {"type": "table_features"},
+            {"type": "write", "path": folder / "features.npz"},
             KNN,
             {"type": "write_graph", "path": folder / "graph.npz"},
         )
+        self.features = np.load(folder / "features.npz")["features"]
         graph = np.load(folder / "graph.npz")
         half = sparse.csr_matrix((graph["weights"], graph["edges"].T), shape=(len(truth),) * 2)
         self.weights = half + half.T
@@ -66,7 +68,7 @@ class Table:
         """The mean accuracy in percent, and the mean seconds of the stage."""
         names = [f"draw{number}" for number in range(len(draws))]
         columns: dict[str, Any] = dict(zip(names, draws, strict=True))
-        np.savez(self.folder / "labels.npz", **columns)
+        np.savez(self.folder / "labels.npz", **columns, cluster_features=self.features)
         summary = run_stages(
             {"type": "read", "path": self.folder / "labels.npz"},
             {"type": "read_graph", "path": self.folder / "graph.npz"},

@@ -8,6 +8,17 @@ from typing import Any
 import numpy as np
 from common import ROOT, cloudcut, data_path, print_table, stage
 from cuts import PHOTOS, columns_of
+from numpy.typing import NDArray
+
+
+def file_of(photo: str, ending: str) -> Path:
+    return data_path(f"{'images' if photo in PHOTOS else 'photos'}/{photo}{ending}")
+
+
+def dice_of(is_object: NDArray[np.bool_], photo: str, folder: Path) -> float:
+    truth = columns_of(file_of(photo, "_truth.png"), folder)["intensity"]
+    found, wanted = is_object[truth != 128], truth[truth != 128] == 255
+    return float(2 * np.sum(found & wanted) / (found.sum() + wanted.sum()))
 
 
 def segment(
@@ -15,18 +26,14 @@ def segment(
 ) -> tuple[float, dict[str, Any]]:
     """Runs a file of configs/ with these options of `cluster`. Returns the Dice and the summary."""
     settings = {
-        "input": data_path(f"images/{photo}.jpg"),
-        "scribbles": data_path(f"images/{photo}_scribbles.png"),
+        "input": file_of(photo, ".jpg"),
+        "scribbles": file_of(photo, "_scribbles.png"),
         "output": folder / "regions.png",
         **{f"cluster.{name}": value for name, value in options.items()},
     }
     flags = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
     summary = cloudcut("run", ROOT / "configs" / config, *flags)
-
-    truth = columns_of(data_path(f"images/{photo}_truth.png"), folder)["intensity"]
-    found = (columns_of(folder / "regions.png", folder)["label"] == 1)[truth != 128]
-    wanted = truth[truth != 128] == 255
-    return float(2 * np.sum(found & wanted) / (found.sum() + wanted.sum())), summary
+    return dice_of(columns_of(folder / "regions.png", folder)["label"] == 1, photo, folder), summary
 
 
 def row(photo: str, names: list[str], folder: Path) -> list[object]:
