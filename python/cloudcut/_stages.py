@@ -114,9 +114,9 @@ def classify(data: ArrayLike | Columns, labels: ArrayLike | None = None, **optio
     elif labels is not None:
         if options.get("model") is not None or options.get("train") is not None:
             raise ConfigError("with `model` or `train`, classify takes no array of `labels`")
-        name = "classification" if "classification" in frame else "label"
-        frame.pop(name, None)
-        frame[name] = labels
+        frame.pop("label", None)
+        frame["label"] = labels
+        options["labels"] = "label"
     extras = {"confidence": "<confidence>", "probabilities": "<probabilities>"}
     made, summary = apply("classify", frame, options, **extras)
     results = {key: from_column(made._column(name)) for key, name in extras.items()}

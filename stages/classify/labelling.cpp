@@ -1,5 +1,7 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/semantics.hpp>
 #include <cloudcut/solvers/problems/classify/doubts.hpp>
 #include <cloudcut/solvers/problems/classify/hops.hpp>
 #include <cloudcut/stages/classify/labelling.hpp>
@@ -45,6 +47,30 @@ void suit_to_labels(Frame& frame, const std::string& name, const Column& labels)
   frame.set(name, blend_with_unknown(labels, Buffer<Index>(frame.rows(), kNoIndex)));
 }
 
+void write_labels(StageContext& context, const Model& model, const Where& where,
+                  const Column& labels) {
+  Frame& frame = context.input();
+  const std::string output = output_name(context.settings, model.labels);
+  suit_to_labels(frame, output, labels);
+  // A marker of no data among labels means unknown, so it must not stay where a label is found.
+  if (semantics_of(frame).find_no_data(output) != nullptr) {
+    Buffer<Index> rows(frame.rows());
+    for (Index row = 0; row < rows.size(); ++row) rows[row] = where.selects(row) ? row : kNoIndex;
+    frame.set(output, blend(labels.as(frame.at(output).type()), rows, frame.at(output)));
+  }
+  if (frame.find(model.labels) == nullptr) return where.assign(frame, output, labels);
+  where.assign(frame, output, labels, Column(frame.at(model.labels)));
+  context.stand_ins.emplace_back(output, model.labels);
+}
+
+void write_shares(Frame& frame, const std::string& name, const Where& where, const Column& shares) {
+  if (const Column* existing = frame.find(name);
+      existing != nullptr && !is_floating(existing->type())) {
+    throw DataError(place_of(frame, name), "it cannot hold a probability; name a new column");
+  }
+  where.assign(frame, name, shares);
+}
+
 /// One column of all classes, or one for each.
 void write_probabilities(StageContext& context, const Where& where,
                          std::span<const double> probabilities, std::size_t classes) {
@@ -56,7 +82,7 @@ void write_probabilities(StageContext& context, const Where& where,
     parallel_for(part.size(), [&](std::size_t i) {
       part[i] = static_cast<float>(probabilities[i / width * classes + c + i % width]);
     });
-    where.assign(frame, names[c], Column(std::move(part), width));
+    write_shares(frame, names[c], where, Column(std::move(part), width));
   }
 }
 
@@ -126,6 +152,21 @@ void Findings::add(const Findings& other) {
   places.resize(std::min(places.size(), kPlacesKept));
 }
 
+void require_distinct_results(const Settings& settings, const std::string& labels) {
+  std::vector<std::string> taken = {"x", "y", "z"};
+  const auto take = [&](const char* option, const std::string& name) {
+    if (std::ranges::count(taken, lowercase(name)) > 0) {
+      settings.reject(
+          option, fmt::format("'{}' is the name of labels, a coordinate or another result", name));
+    }
+    taken.push_back(lowercase(name));
+  };
+  if (settings.has("output")) take("output", settings.text("output"));
+  taken.insert(taken.end(), {lowercase(labels), lowercase(settings.text("labels"))});
+  if (settings.has("confidence")) take("confidence", settings.text("confidence"));
+  for (const std::string& name : settings.texts("probabilities")) take("probabilities", name);
+}
+
 Findings label_rows(StageContext& context, const Model& model, Scene scene,
                     std::span<const std::int32_t> known, Rows own) {
   const Settings& settings = context.settings;
@@ -138,11 +179,12 @@ Findings label_rows(StageContext& context, const Model& model, Scene scene,
                     "classes {}",
                     names, listed(model.classes.names)));
   }
+  require_distinct_results(settings, model.labels);
   const Where where(context, own);
   const auto is_known = [&](std::size_t row) { return !known.empty() && known[row] >= 0; };
   Mask written(frame.rows());
   parallel_for(frame.rows(), [&](std::size_t row) {
-    written[row] = is_known(row) || (where.selects(row) && scene.description->is_described(row));
+    written[row] = where.selects(row) && (is_known(row) || scene.description->is_described(row));
   });
   const Column positions = scene.description->positions();
   const smooth::Result result = probabilities_of(model, scene, known, context.monitor);
@@ -172,13 +214,9 @@ Findings label_rows(StageContext& context, const Model& model, Scene scene,
   }
 
   const Where chosen(std::move(written));
-  const std::string output = output_name(settings, model.labels);
-  const Column column = model.classes.to_column(std::move(labels));
-  suit_to_labels(frame, output, column);
-  chosen.assign(frame, output, column);
-  if (!known.empty()) context.stand_ins.emplace_back(output, model.labels);
+  write_labels(context, model, chosen, model.classes.to_column(std::move(labels)));
   if (settings.has("confidence")) {
-    chosen.assign(frame, settings.text("confidence"), Column(std::move(confidence)));
+    write_shares(frame, settings.text("confidence"), chosen, Column(std::move(confidence)));
   }
   write_probabilities(context, chosen, result.values, classes);
   return findings;

@@ -26,6 +26,9 @@ struct Findings {
   void archive(Archive& a) { a(given, confidence, places); }
 };
 
+/// Rejects results that would land on one another, on the `labels`, or on a coordinate.
+void require_distinct_results(const Settings& settings, const std::string& labels);
+
 /// Writes the results into the stage's input, which `scene` shows, and the solver's keys into its
 /// summary. `known` has the labels to keep, or is empty. The findings are those of the rows `own`.
 Findings label_rows(StageContext& context, const Model& model, Scene scene,

@@ -1,3 +1,4 @@
+#include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/solvers/problems/classify/training.hpp>
 #include <cloudcut/stages/classify/learning.hpp>
 #include <cloudcut/stages/classify/scene.hpp>
@@ -12,24 +13,49 @@
 namespace cloudcut::classify_stage {
 namespace {
 
-enum class Treatment { automatic, cloud, table };
-
-Recipe choose_recipe(const Settings& settings, const std::string& labels, const Frame& frame,
-                     const Frame* target, const Monitor& monitor) {
+/// The spacing comes from `points`, and the columns from `rows`.
+Recipe choose_recipe(const Settings& settings, const std::string& labels, const Frame& points,
+                     const Frame& rows, const Frame* target, const Monitor& monitor) {
   std::vector<std::string> answers = settings.texts("probabilities");
   answers.insert(answers.begin(), {labels, settings.text("output"), settings.text("confidence")});
-  const auto treatment = settings.choice<Treatment>("treat_as");
-  const bool is_cloud = treatment == Treatment::automatic ? holds_points(frame, answers)
-                                                          : treatment == Treatment::cloud;
-  Recipe recipe =
-      recipe_for(frame, {is_cloud, settings.texts("columns"), answers, target}, monitor);
+  const bool is_cloud = is_taken_for_cloud(points, settings, answers, monitor);
+  Recipe recipe = recipe_for(
+      rows, {is_cloud ? &points : nullptr, settings.texts("columns"), answers, target}, monitor);
   monitor.note(features_text(recipe));
-  if (is_cloud && treatment == Treatment::automatic && !cloudcut::is_cloud(frame) &&
-      !frame.metadata().format.empty()) {
-    monitor.note("took the rows for points, as they have x, y and z; `treat_as: table` would not");
+  const bool lies_in_a_plane =
+      (rows.find("x") != nullptr && rows.find("y") != nullptr) || !rows.metadata().shape.empty();
+  if (!is_cloud && lies_in_a_plane) {
+    monitor.warn(
+        "the rows of a table are held out one by one, so if the labels lie in strokes, the "
+        "accuracy "
+        "to expect is too high");
   }
   return recipe;
 }
+
+/// Evenly spaced rows of all frames, with the columns that they all have.
+class Pool {
+ public:
+  void add(const Frame& frame, std::size_t most) {
+    Buffer<Index> rows;
+    const std::size_t count = std::min(most, frame.rows());
+    for (std::size_t i = 0; i < count; ++i) rows.push_back(i * frame.rows() / count);
+    parts_.push_back(frame.take(rows));
+  }
+
+  Frame joined() && {
+    for (Frame& part : parts_) {
+      for (const std::string& name : part.names()) {
+        const auto lacks = [&](const Frame& other) { return other.find(name) == nullptr; };
+        if (std::ranges::any_of(parts_, lacks)) part.remove(name);
+      }
+    }
+    return concatenate(std::move(parts_));
+  }
+
+ private:
+  std::vector<Frame> parts_;
+};
 
 void forget_unknown(LabelTally& tally, const Settings& settings, const Monitor& monitor) {
   const std::vector<std::string> unknown = tally.unknown_labels(settings);
@@ -49,6 +75,8 @@ void require_two_classes(const Classes& classes, const Location& place, std::str
                                      advice));
 }
 
+constexpr std::size_t kPooledRows = 20000;
+
 /// One at a time, and twice if there are several, so that memory holds only one.
 class TrainingFiles {
  public:
@@ -59,6 +87,7 @@ class TrainingFiles {
     Syllabus syllabus;
     double most = 0;
     std::size_t richest = 0;
+    Pool pool;
     for (std::size_t i = 0; i < paths_.size(); ++i) {
       LabelTally tally = LabelTally::of(open(i), labels_);
       forget_unknown(tally, settings_, monitor_);
@@ -66,11 +95,14 @@ class TrainingFiles {
       const double rows = std::reduce(tally.counts.labelled.begin(), tally.counts.labelled.end());
       if (rows > most) richest = i;
       most = std::max(most, rows);
+      if (rows > 0 && paths_.size() > 1) pool.add(frame_, kPooledRows / paths_.size() + 100);
       classes_.push_back(std::move(tally.classes));
     }
     require_two_classes(syllabus.tally.classes, place_of(open(richest), labels_), "");
     syllabus.labels = labels_;
-    syllabus.recipe = choose_recipe(settings_, labels_, frame_, &target, monitor_);
+    syllabus.recipe =
+        choose_recipe(settings_, labels_, frame_,
+                      paths_.size() > 1 ? std::move(pool).joined() : frame_, &target, monitor_);
     return syllabus;
   }
 
@@ -100,7 +132,7 @@ class TrainingFiles {
     frame_ = Frame();
     frame_ = run_checked(read, context);
     if (labels_.empty()) labels_ = labels_name(settings_, frame_);
-    frame_ = participants_in(frame_, {labels_}, settings_);
+    frame_ = participants_in(frame_, settings_);
     frame_.set_graph(nullptr);
     return frame_;
   }
@@ -128,11 +160,6 @@ std::string output_name(const Settings& settings, const std::string& labels) {
   return labels;
 }
 
-std::vector<std::string> label_columns(const Settings& settings, const std::string& labels) {
-  const std::string output = output_name(settings, labels);
-  return learns_from_input(settings) ? std::vector{labels, output} : std::vector{output};
-}
-
 Syllabus plan_lessons(const Settings& settings, const std::string& labels, LabelTally tally,
                       const Frame& sample, const Monitor& monitor) {
   forget_unknown(tally, settings, monitor);
@@ -142,7 +169,8 @@ Syllabus plan_lessons(const Settings& settings, const std::string& labels, Label
         "every row has a label, so none changes; `unknown` names a label that means none, and "
         "`smooth --learn` mends labels");
   }
-  return {labels, std::move(tally), choose_recipe(settings, labels, sample, nullptr, monitor)};
+  return {labels, std::move(tally),
+          choose_recipe(settings, labels, sample, sample, nullptr, monitor)};
 }
 
 void Learnt::save(const std::string& path) const {

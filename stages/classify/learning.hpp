@@ -39,7 +39,5 @@ Learnt learn_elsewhere(const Settings& settings, const Frame& target, const Moni
 
 /// The column that gets the labels.
 std::string output_name(const Settings& settings, const std::string& labels);
-/// The columns of labels that are read or written.
-std::vector<std::string> label_columns(const Settings& settings, const std::string& labels);
 
 }  // namespace cloudcut::classify_stage

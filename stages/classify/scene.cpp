@@ -26,26 +26,29 @@ Graph graph_of_table(const Description& description, const Monitor& monitor) {
                    {.method = KnnMethod::exact, .monitor = monitor});
 }
 
+/// Whichever column has the labels, noise under the ground would spoil every height.
+std::shared_ptr<const Participants> signal_in(const Frame& frame, const Settings& settings) {
+  return without_noise(frame, {"classification"}, settings);
+}
+
 }  // namespace
 
-Frame on_participants(StageContext& context, Rows own, const std::vector<std::string>& columns,
-                      std::size_t& noise_points,
+Frame on_participants(StageContext& context, Rows own, std::size_t& noise_points,
                       const std::function<Frame(StageContext&, Rows)>& work) {
   const GraphUse use = context.input().graph() ? GraphUse::needs : GraphUse::keeps;
   const auto survey = participants_of(context.input());
   return run_on(survey, context, use, [&](StageContext& outer) {
     const Rows taking_part = survey ? survey->within(own) : own;
-    const auto signal = without_noise(outer.input(), columns, outer.settings);
+    const auto signal = signal_in(outer.input(), outer.settings);
     const Rows rest = signal ? signal->within(taking_part) : taking_part;
     noise_points = taking_part.size() - rest.size();
     return run_on(signal, outer, use, [&](StageContext& inner) { return work(inner, rest); });
   });
 }
 
-Frame participants_in(const Frame& frame, const std::vector<std::string>& columns,
-                      const Settings& settings) {
+Frame participants_in(const Frame& frame, const Settings& settings) {
   const Frame rows = only(frame, participants_of(frame));
-  return only(rows, without_noise(rows, columns, settings));
+  return only(rows, signal_in(rows, settings));
 }
 
 Scene::Scene(const Frame& frame, const Recipe& recipe, const Frame& ground, bool has_labels,

@@ -11,16 +11,14 @@
 
 namespace cloudcut::classify_stage {
 
-/// Calls work(context, own) with an input of only the rows that take part and are no noise in one
-/// of the `columns`, and with their graph if there is one. Spreads its result over all rows again,
-/// and counts the `noise_points` among `own`.
-Frame on_participants(StageContext& context, Rows own, const std::vector<std::string>& columns,
-                      std::size_t& noise_points,
+/// Calls work(context, own) with an input of only the rows that take part and are no noise, and
+/// with their graph if there is one. Spreads its result over all rows again, and counts the
+/// `noise_points` among `own`.
+Frame on_participants(StageContext& context, Rows own, std::size_t& noise_points,
                       const std::function<Frame(StageContext&, Rows)>& work);
 
 /// Those rows alone, with no graph.
-Frame participants_in(const Frame& frame, const std::vector<std::string>& columns,
-                      const Settings& settings);
+Frame participants_in(const Frame& frame, const Settings& settings);
 
 struct Scene {
   /// The graph is the frame's. If it has none, a cloud gets that of its 8 nearest, and a table that

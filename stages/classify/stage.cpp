@@ -1,4 +1,3 @@
-#include <cloudcut/core/names.hpp>
 #include <cloudcut/pipeline/tiles/streaming.hpp>
 #include <cloudcut/stages/classify/labelling.hpp>
 #include <cloudcut/stages/classify/learning.hpp>
@@ -21,20 +20,8 @@ void check(const Settings& settings) {
   if (!learns_from_input(settings) && settings.optional_number("blend").value_or(0) > 0) {
     settings.reject("blend", "with `model` or `train`, no label lies in the graph");
   }
-  std::vector<std::string> taken = {"classification", "label", lowercase(settings.text("labels")),
-                                    lowercase(settings.text("output"))};
-  for (const char* option : {"confidence", "probabilities"}) {
-    if (!settings.has(option)) continue;
-    const bool is_list = option == std::string_view("probabilities");
-    for (const std::string& name :
-         is_list ? settings.texts(option) : std::vector{settings.text(option)}) {
-      if (std::ranges::count(taken, lowercase(name)) > 0) {
-        settings.reject(option,
-                        fmt::format("'{}' is the name of labels or of another result", name));
-      }
-      taken.push_back(lowercase(name));
-    }
-  }
+  require_distinct_results(settings, "label");
+  require_distinct_results(settings, "classification");
 }
 
 Frame run(StageContext& context) {
@@ -65,8 +52,7 @@ Frame run(StageContext& context) {
     findings = label_rows(inner, learnt.model, std::move(scene), known, all);
     return std::move(inner.input());
   };
-  Frame result = on_participants(context, {0, context.input().rows()},
-                                 label_columns(settings, labels), noise_points, classify_all);
+  Frame result = on_participants(context, {0, context.input().rows()}, noise_points, classify_all);
   report_noise_points(noise_points, context.summary, monitor);
   report_findings(learnt.model, findings, settings, context.summary, monitor);
   if (settings.has("save_model")) learnt.save(settings.text("save_model"));
@@ -78,13 +64,20 @@ double working_bytes(const Settings& settings, const Frame& pattern, double /*ed
   return (has_colour ? 480 : 420) + 4 * width_of(pattern, settings.texts("columns"));
 }
 
+/// A section is not told what was learnt, so training files leave it to the frames to say.
+std::string labels_shown(const Settings& settings, const Frame& before, const Frame& after) {
+  if (settings.has("labels")) return settings.text("labels");
+  if (settings.has("model")) return read_model(settings.text("model")).labels;
+  const Column* earlier = before.find("label");
+  const Column* later = after.find("label");
+  const bool has_changed =
+      later != nullptr && settings.has("train") &&
+      (earlier == nullptr || !std::ranges::equal(earlier->bytes(), later->bytes()));
+  return has_changed || after.find("classification") == nullptr ? "label" : "classification";
+}
+
 Section section(const Settings& settings, const Frame& before, const Frame& after) {
-  const bool is_named = settings.has("labels") || settings.has("output");
-  const std::string labels = settings.has("model") && !is_named
-                                 ? read_model(settings.text("model")).labels
-                             : settings.has("labels")                  ? settings.text("labels")
-                             : after.find("classification") != nullptr ? "classification"
-                                                                       : "label";
+  const std::string labels = labels_shown(settings, before, after);
   Layer given = labels_layer(labels);
   if (learns_from_input(settings) && before.find(labels) != nullptr) {
     given.unknown = LabelTally::of(before, labels).unknown_labels(settings);
@@ -152,12 +145,7 @@ Stage declare() {
                .help = "The columns to learn from. By default a cloud's intensity, returns and "
                        "colour, and all of a table but ids and free text. A cloud's shape always "
                        "counts, so x,y,z means that alone."},
-              {.name = "treat_as",
-               .kind = Kind::choice,
-               .help = "Whether x, y and z are a place in space. auto says so of a format for "
-                       "clouds, and where x comes first or there is an intensity or a colour.",
-               .fallback = "auto",
-               .words = {"auto", "cloud", "table"}},
+              treat_as_option(),
               {.name = "strength",
                .kind = Kind::number,
                .help = "The weight of the total variation. auto is chosen by cross-validation, or "

@@ -30,7 +30,7 @@ void count_labels(Unit& unit) {
   if (input.tiles()[unit.index].rows == 0) return;
   const Frame rows = named(input.load(input.cells_of(unit.index)).frame, unit);
   const std::string labels = labels_name(unit.settings, rows);
-  const Frame own = participants_in(rows, label_columns(unit.settings, labels), unit.settings);
+  const Frame own = participants_in(rows, unit.settings);
   save_record(unit, "tally", LabelTally::of(own, labels), unit.index);
   unit.notes.set("labels", labels);
 }
@@ -43,8 +43,8 @@ void plan_survey(Unit& unit) {
     labels = unit.notes_of("counting", tile).at("labels").as<std::string>();
     tally.add(load_record<LabelTally>(unit, "tally", tile), {unit.scratch.files[0]});
   }
-  const Frame sample = participants_in(named(sample_rows(input), unit),
-                                       label_columns(unit.settings, labels), unit.settings);
+  if (labels.empty()) throw DataError({unit.scratch.files[0]}, "there are no rows to learn from");
+  const Frame sample = participants_in(named(sample_rows(input), unit), unit.settings);
   const Syllabus syllabus =
       plan_lessons(unit.settings, labels, std::move(tally), sample, unit.monitor);
   if (!syllabus.recipe.is_cloud()) {
@@ -57,17 +57,14 @@ void plan_survey(Unit& unit) {
 /// Calls work(context, scene, own) on the tile with its halo. Returns those, and what it made of
 /// them.
 template <class Work>
-std::pair<tiles::Region, Frame> with_scene(Unit& unit, View& input, const std::string& labels,
-                                           const Recipe& recipe, const Work& work) {
-  const std::vector<std::string> columns = label_columns(unit.settings, labels);
-  tiles::HaloRegion around = load_with_halo(unit, input, recipe, [&](const Frame& rows) {
-    return participants_in(rows, columns, unit.settings);
-  });
+std::pair<tiles::Region, Frame> with_scene(Unit& unit, View& input, const Recipe& recipe,
+                                           const Work& work) {
+  tiles::HaloRegion around = load_with_halo(
+      unit, input, recipe, [&](const Frame& rows) { return participants_in(rows, unit.settings); });
   StageContext context{unit.settings, {around.region.frame}, unit.monitor};
   std::size_t noise_points = 0;
   Frame result = on_participants(
-      context, around.region.rows_of(unit.index), columns, noise_points,
-      [&](StageContext& inner, Rows own) {
+      context, around.region.rows_of(unit.index), noise_points, [&](StageContext& inner, Rows own) {
         work(inner, Scene(inner.input(), recipe, around.ground, false, unit.monitor), own);
         return std::move(inner.input());
       });
@@ -90,11 +87,10 @@ void gather(Unit& unit) {
   if (is_sampled || has_labels) {
     classify::Counts counts = syllabus.tally.counts;
     counts.unlabelled = is_sampled ? counts.unlabelled / static_cast<double>(stride) : HUGE_VAL;
-    with_scene(unit, input, syllabus.labels, syllabus.recipe,
-               [&](StageContext& context, Scene scene, Rows own) {
-                 lesson = scene.lesson(classes.of(context.input(), syllabus.labels), own, counts,
-                                       true, unit.monitor);
-               });
+    with_scene(unit, input, syllabus.recipe, [&](StageContext& context, Scene scene, Rows own) {
+      lesson = scene.lesson(classes.of(context.input(), syllabus.labels), own, counts, true,
+                            unit.monitor);
+    });
   }
   save_record(unit, "lesson", std::move(lesson), unit.index);
 }
@@ -129,7 +125,7 @@ void label_tile(Unit& unit) {
     unit.keep_keys_despite_halo(context.summary);
     if (const Value* count = context.summary.find("selected")) unit.summary.set("selected", *count);
   };
-  const auto [region, result] = with_scene(unit, input, model.labels, model.recipe, label);
+  const auto [region, result] = with_scene(unit, input, model.recipe, label);
   unit.store(input, tiles::changes(region.frame, result, region.rows_of(unit.index)),
              region.slots_of(unit.index));
 }

@@ -3,7 +3,10 @@
 #include <cloudcut/solvers/geometry/ground.hpp>
 #include <cloudcut/stages/common/description.hpp>
 
+#include <fmt/core.h>
+
 #include <cmath>
+#include <map>
 #include <numeric>
 
 namespace cloudcut {
@@ -15,16 +18,32 @@ std::size_t own_width_of(const Recipe& recipe) {
   return width;
 }
 
+Column as_text(const Column& column) {
+  if (column.type() == Type::text) return column;
+  const Column numbers = column.as(Type::float64);
+  std::map<double, std::int32_t> code_of;
+  std::vector<std::string> words;
+  Buffer<std::int32_t> codes;
+  for (const double number : numbers.values<double>()) {
+    if (!std::isnan(number) && code_of.try_emplace(number, words.size()).second) {
+      words.push_back(fmt::format("{}", number));
+    }
+    codes.push_back(std::isnan(number) ? -1 : code_of[number]);
+  }
+  return Column::text(std::move(codes), std::move(words));
+}
+
 /// Numbers are taken from their median, so that times and the like keep their digits in a float.
 void fill_ingredient(const Column& column, const Ingredient& ingredient, float* first,
                      std::size_t stride) {
   if (ingredient.medians.empty()) {
+    const Column text = as_text(column);
     std::vector<std::size_t> places;
-    for (const std::string& word : column.dictionary()) {
+    for (const std::string& word : text.dictionary()) {
       places.push_back(std::ranges::find(ingredient.words, word) - ingredient.words.begin());
     }
     parallel_for(column.rows(), [&](std::size_t row) {
-      const std::int32_t code = places.empty() ? -1 : column.values<std::int32_t>()[row];
+      const std::int32_t code = text.values<std::int32_t>()[row];
       for (std::size_t w = 0; w < ingredient.width(); ++w) {
         first[row * stride + w] = code >= 0 && places[code] == w ? 1 : 0;
       }

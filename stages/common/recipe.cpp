@@ -51,6 +51,11 @@ Ingredient ingredient_of(const Frame& frame, const std::string& name) {
     ingredient.words.assign(words.begin(), words.end());
     return ingredient;
   }
+  column.visit([&](auto values) {
+    for (std::size_t i = 0; i < values.size(); i += column.width()) {
+      if (!std::isfinite(static_cast<double>(values[i]))) ingredient.has_gaps = 1;
+    }
+  });
   const std::size_t step = column.rows() / kRowsForQuantiles + 1;
   Buffer<Index> rows;
   for (std::size_t row = 0; row < column.rows(); row += step) rows.push_back(row);
@@ -61,7 +66,6 @@ Ingredient ingredient_of(const Frame& frame, const std::string& name) {
       const double value = sample.values<double>()[i * column.width() + c];
       if (std::isfinite(value)) values.push_back(value);
     }
-    if (c == 0) ingredient.has_gaps = values.size() < rows.size() ? 1 : 0;
     if (values.empty()) values = {0};
     std::ranges::sort(values);
     ingredient.medians.push_back(values[values.size() / 2]);
@@ -75,7 +79,7 @@ Ingredient ingredient_of(const Frame& frame, const std::string& name) {
 std::vector<std::string> usual_columns(const Frame& frame, const RecipeRequest& request,
                                        const Monitor& monitor) {
   std::vector<std::string> names;
-  if (request.is_cloud) {
+  if (request.points != nullptr) {
     for (const char* name : kRadiometry) {
       const Column* column = frame.find(name);
       if (column != nullptr && column->type() != Type::text) names.emplace_back(name);
@@ -86,11 +90,15 @@ std::vector<std::string> usual_columns(const Frame& frame, const RecipeRequest& 
     names = std::move(choice.taken);
   }
   std::erase_if(names, [&](const std::string& name) {
-    if (is_among(name, request.answers) || !varies(frame.at(name))) return true;
+    if (is_among(name, request.answers) || lowercase(name) == "classification" ||
+        !varies(frame.at(name)))
+      return true;
     if (request.target == nullptr) return false;
     const Column* other = request.target->find(name);
-    if (other != nullptr && (!request.is_cloud || varies(*other))) return false;
-    monitor.note(fmt::format("left out '{}', which the rows to label lack", name));
+    if (other != nullptr && (request.points == nullptr || varies(*other))) return false;
+    monitor.note(fmt::format(
+        "left out '{}', which {}", name,
+        other == nullptr ? "the rows to label lack" : "is the same in all rows to label"));
     return true;
   });
   return names;
@@ -108,6 +116,16 @@ double ground_window_for(std::span<const double> points, double spacing) {
   return window;
 }
 
+bool holds_points(const Frame& frame, std::span<const std::string> answers) {
+  const auto has = [&](const char* name) { return frame.find(name) != nullptr; };
+  if (!has("x") || !has("y") || !has("z")) return false;
+  if (is_cloud(frame) || has("classification") || std::ranges::any_of(kRadiometry, has))
+    return true;
+  std::vector<std::string> names = frame.names();
+  std::erase_if(names, [&](const std::string& name) { return is_among(name, answers); });
+  return !names.empty() && equal_ignoring_case(names[0], "x");
+}
+
 }  // namespace
 
 std::vector<std::string> Recipe::names() const {
@@ -117,14 +135,25 @@ std::vector<std::string> Recipe::names() const {
   return all;
 }
 
-bool holds_points(const Frame& frame, std::span<const std::string> answers) {
-  const auto has = [&](const char* name) { return frame.find(name) != nullptr; };
-  if (!has("x") || !has("y") || !has("z")) return false;
-  if (is_cloud(frame) || has("classification") || std::ranges::any_of(kRadiometry, has))
-    return true;
-  std::vector<std::string> names = frame.names();
-  std::erase_if(names, [&](const std::string& name) { return is_among(name, answers); });
-  return !names.empty() && equal_ignoring_case(names[0], "x");
+Option treat_as_option() {
+  return {.name = "treat_as",
+          .kind = Kind::choice,
+          .help =
+              "For learning, whether x, y and z are a place in space. auto says so of a format for "
+              "clouds, and where x comes first or there is an intensity or a colour.",
+          .fallback = "auto",
+          .words = {"auto", "cloud", "table"},
+          .is_added = true};
+}
+
+bool is_taken_for_cloud(const Frame& frame, const Settings& settings,
+                        std::span<const std::string> answers, const Monitor& monitor) {
+  if (settings.text("treat_as") != "auto") return settings.text("treat_as") == "cloud";
+  if (!holds_points(frame, answers)) return false;
+  if (!is_cloud(frame) && !frame.metadata().format.empty()) {
+    monitor.note("took the rows for points, as they have x, y and z; `treat_as: table` would not");
+  }
+  return true;
 }
 
 Column positions_in_metres(const Frame& frame) {
@@ -142,8 +171,8 @@ Column positions_in_metres(const Frame& frame) {
 
 Recipe recipe_for(const Frame& frame, const RecipeRequest& request, const Monitor& monitor) {
   Recipe recipe;
-  if (request.is_cloud) {
-    const Column positions = positions_in_metres(frame);
+  if (request.points != nullptr) {
+    const Column positions = positions_in_metres(*request.points);
     recipe.spacing = cloud_spacing(positions.values<double>(), monitor);
     recipe.ground_window = ground_window_for(positions.values<double>(), recipe.spacing);
   }
@@ -159,7 +188,9 @@ Recipe recipe_for(const Frame& frame, const RecipeRequest& request, const Monito
   if (!recipe.is_cloud() && width == 0) {
     throw DataError(
         {frame.metadata().path},
-        "there is nothing to learn from: no x, y and z, and no other column that varies");
+        fmt::format(
+            "there is nothing to learn from: no x, y and z, and no other column that varies{}",
+            request.target != nullptr ? " and that the rows to label have too" : ""));
   }
   if (width > forest::kMostFeatures / 2) {
     throw DataError({frame.metadata().path},
@@ -196,8 +227,8 @@ void require_ingredients(const Recipe& recipe, const Frame& frame, const std::st
     const bool is_text = column.type() == Type::text;
     if (is_text ? ingredient.medians.empty() : ingredient.medians.size() == column.width())
       continue;
-    // A column with no values at all has no kind.
-    if (!is_text && ingredient.medians.empty() && !varies(column)) continue;
+    // Where all of a file's texts are such as "4", or empty, it is read as numbers.
+    if (ingredient.medians.empty() && column.width() == 1) continue;
     const std::size_t width = ingredient.medians.size();
     throw DataError(place_of(frame, ingredient.name),
                     fmt::format("{} needs {} here", source,

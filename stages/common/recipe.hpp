@@ -3,8 +3,7 @@
 
 #pragma once
 
-#include <cloudcut/core/frame.hpp>
-#include <cloudcut/core/monitor.hpp>
+#include <cloudcut/pipeline/config/stage.hpp>
 
 namespace cloudcut {
 
@@ -47,16 +46,20 @@ struct Recipe {
   }
 };
 
+/// The option `treat_as`.
+Option treat_as_option();
 /// Whether x, y and z are a place in space, and not three measurements among others. `answers` are
 /// the columns of labels and results.
-bool holds_points(const Frame& frame, std::span<const std::string> answers);
+bool is_taken_for_cloud(const Frame& frame, const Settings& settings,
+                        std::span<const std::string> answers, const Monitor& monitor);
 
 /// x, y and z of each row.
 Column positions_in_metres(const Frame& frame);
 
 /// What the user asked for, and the frame does not tell.
 struct RecipeRequest {
-  bool is_cloud = false;
+  /// For a cloud: the points whose spacing counts.
+  const Frame* points = nullptr;
   /// By default the intensity, returns and colour of a cloud, or most columns of a table.
   std::vector<std::string> columns{};
   /// The labels first. None of them is a feature.

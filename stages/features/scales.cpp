@@ -10,7 +10,7 @@ bool is_scales(const std::string& feature) { return lowercase(feature) == "scale
 
 Recipe recipe_of_scales(const Frame& frame, const Settings& settings, Values& summary,
                         const Monitor& monitor) {
-  Recipe recipe = recipe_for(frame, {.is_cloud = true}, monitor);
+  Recipe recipe = recipe_for(frame, {.points = &frame}, monitor);
   recipe.spacing = settings.optional_number("spacing").value_or(recipe.spacing);
   if (const std::optional<double> window = settings.optional_number("ground_window")) {
     recipe.ground_window = *window * semantics_of(frame).metres;

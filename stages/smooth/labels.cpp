@@ -186,7 +186,9 @@ ClassScores scores_in(const Frame& frame, const Settings& settings) {
 }
 
 std::shared_ptr<const Participants> rows_to_smooth(const Frame& frame, const Settings& settings) {
-  return without_noise(frame, {settings.texts("column")[0], settings.text("output")}, settings,
+  // Noise under the ground would spoil every height that is learnt from.
+  const std::string read = settings.flag("learn") ? "classification" : settings.texts("column")[0];
+  return without_noise(frame, {read, settings.text("output")}, settings,
                        settings.numbers("classes"));
 }
 

@@ -14,7 +14,10 @@ void Learning::plan(const Frame& frame, const Settings& settings, const Monitor&
     answers.push_back(settings.text(option));
   }
   for (const std::string& name : settings.texts("probabilities")) answers.push_back(name);
-  recipe = recipe_for(frame, {holds_points(frame, answers), {}, answers}, monitor);
+  recipe = recipe_for(
+      frame,
+      {is_taken_for_cloud(frame, settings, answers, monitor) ? &frame : nullptr, {}, answers},
+      monitor);
   monitor.note(features_text(recipe));
 }
 
@@ -33,7 +36,7 @@ classify::Examples Learning::examples_in(const Description& description, const C
 void Learning::learn(classify::Examples examples, Values& summary, const Monitor& monitor) {
   mender = classify::learn_to_mend(std::move(examples), rows_of_class, monitor);
   summary.set("suspect_share", mender.wrong);
-  monitor.note(fmt::format("about {:.2g}% of the labels contradict what their class looks like",
+  monitor.note(fmt::format("about {:.2f}% of the labels contradict what their class looks like",
                            100 * mender.wrong));
   std::vector<std::string> unexplained;
   const double all = std::reduce(rows_of_class.begin(), rows_of_class.end());

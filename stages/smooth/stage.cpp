@@ -88,6 +88,7 @@ Stage declare() {
                    "that the geometry explains survive, and those that it contradicts are "
                    "mended. The loss is then minus the logarithm of that evidence.",
                .is_added = true},
+              treat_as_option(),
               {.name = "classes",
                .kind = Kind::numbers,
                .help = "The code of each score. One probability takes two: for 0, then for 1. By "

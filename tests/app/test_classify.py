@@ -261,6 +261,8 @@ def test_a_table_is_labelled_and_its_model_labels_new_rows(classify, tmp_path):
         ({"label": [0, 1, -1, -1]}, ["--columns", "a,label"], 1, "no feature"),
         ({"label": [0, 1, -1, -1]}, ["--probabilities", "p,q,r"], 1, "one for each"),
         ({"label": [0, 1, -1, -1]}, ["--confidence", "label"], 2, "name of labels"),
+        ({"label": [0, 1, -1, -1]}, ["--output", "z"], 2, "a coordinate"),
+        ({"label": [0, 1, -1, -1], "n": [1] * 4}, ["--confidence", "n"], 1, "a probability"),
         ({"label": [0, 1, -1, -1]}, ["--model", "in.npz"], 1, "no model"),
         ({"label": [0, 1, -1, -1]}, ["--model", "in.npz", "--train", "in.npz"], 2, "`train`"),
         ({"label": [0, 1, -1, -1]}, ["--save-model", "in.npz"], 2, "overwrite an input"),
@@ -295,3 +297,42 @@ def test_20_labels_a_class_classify_a_real_survey(classify, data, tmp_path):
     las.write(tmp_path / "in.las")
     classify("in.las", "out.las")
     assert mean_iou(labels_in(tmp_path / "out.las"), truth) > 0.88
+
+
+def test_low_noise_spoils_no_height_whichever_column_is_written(classify, survey, tmp_path):
+    classify(survey.write(tmp_path / "in.laz"), "out.laz", "--save-model", "town.model")
+    is_noise = np.arange(len(survey.truth)) % 100 == 0
+    source = survey.write(tmp_path / "noisy.laz", 7 * is_noise, z=survey.las.z - 15 * is_noise)
+    classify(source, "out.npz", "--model", "town.model", "--output", "new", "--where", "x > 10")
+    found, is_selected = np.load(tmp_path / "out.npz")["new"], (survey.las.x > 10) & ~is_noise
+    assert np.mean((found == survey.truth)[is_selected]) > 0.93
+    assert np.array_equal(found[~is_selected], 7 * is_noise[~is_selected])
+
+
+def test_training_files_may_each_hold_one_class(classify, tmp_path):
+    random = np.random.default_rng(0)
+    for name, sound in {"cat": "meow", "dog": "woof"}.items():
+        table = pd.DataFrame({"label": name, "sound": sound, "day": random.random(40)})
+        table.to_csv(tmp_path / f"train_{name}.csv", index=False)
+    new = pd.DataFrame({"sound": ["woof", "meow"] * 10, "day": random.random(20)})
+    new.to_csv(tmp_path / "new.csv", index=False)
+    classify("new.csv", "out.csv", "--train", "train_*.csv")
+    assert pd.read_csv(tmp_path / "out.csv").label.tolist() == ["dog", "cat"] * 10
+
+
+def test_a_text_feature_is_known_where_a_file_reads_it_as_numbers(classify, tmp_path):
+    doors = {"doors": ["2", "4", "5more"] * 20, "label": ["coupe", "sedan", "van"] * 20}
+    pd.DataFrame(doors).to_csv(tmp_path / "cars.csv", index=False)
+    (tmp_path / "new.csv").write_text("doors,price\n4,1\n2,1\n")
+    classify("new.csv", "out.csv", "--train", "cars.csv")
+    assert pd.read_csv(tmp_path / "out.csv").label.tolist() == ["sedan", "coupe"]
+
+
+def test_gaps_are_a_feature_and_a_marker_among_labels_is_unknown(classify, tmp_path):
+    truth = np.arange(4000) % 2
+    a = np.where(truth == 1, np.nan, np.arange(4000) % 3 - 1.0)
+    np.savez(
+        tmp_path / "in.npz", a=a, label=np.where(np.arange(4000) < 90, truth, 255).astype("u1")
+    )
+    classify("in.npz", "out.npz", "--no-data", "label=255")
+    assert np.array_equal(np.load(tmp_path / "out.npz")["label"], truth)

@@ -92,3 +92,14 @@ def test_a_producers_labels_survive(cloudcut, data, tmp_path):
     cloudcut("smooth", source, "out.las", "--learn")
     truth = np.array(laspy.read(source).classification)
     assert mean_iou(labels_in(tmp_path / "out.las"), truth) > 0.97
+
+
+def test_a_class_that_is_one_object_survives_salt_of_its_own_label(smooth, meadow):
+    truth = meadow[1].copy()
+    shed = patch_of(ROOF, 45, meadow)
+    truth[shed] = 20
+    random = np.random.default_rng(0)
+    salt = random.choice(np.unique(truth), len(truth))
+    labels = np.where(random.random(len(truth)) < 0.1, salt, truth)
+    found = smooth(labels, "--learn")
+    assert np.mean(found[shed] == 20) > 0.7 and np.sum(found == 20) < 60

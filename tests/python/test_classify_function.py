@@ -18,10 +18,10 @@ def test_it_gives_the_labels_of_the_command(program, town):
     result = cloudcut.classify(survey, labels, save_model="town.model")
     assert np.mean(result.values == truth) > 0.9 and result.expected_accuracy > 0.85
     assert np.array_equal(result.probabilities.max(axis=1), result.confidence)
-    cloudcut.write("in.npz", {**survey, "classification": labels})
-    program("classify", "in.npz", "out.npz")
-    assert np.array_equal(cloudcut.read("out.npz")["classification"], result.values)
-    for source in ({"model": "town.model"}, {"train": ["in.npz"]}):
+    cloudcut.write("in.npz", {**survey, "label": labels})
+    program("classify", "in.npz", "out.npz", "--labels", "label")
+    assert np.array_equal(cloudcut.read("out.npz")["label"], result.values)
+    for source in ({"model": "town.model"}, {"train": ["in.npz"], "labels": "label"}):
         assert np.mean(cloudcut.classify(survey, **source).values == truth) > 0.9
 
 
@@ -43,3 +43,9 @@ def test_smooth_learns_from_the_data_beside_the_labels(town):
     assert np.mean(cloudcut.smooth(labels, graph, learn=True, data=survey).values == truth) > 0.985
     with pytest.raises(cloudcut.ConfigError, match="`data`"):
         cloudcut.smooth(labels, graph, learn=True)
+
+
+def test_an_array_of_labels_may_count_from_0(town):
+    survey, truth, labels = town
+    result = cloudcut.classify(survey, np.where(labels < 0, -1, labels == 6))
+    assert np.mean(result.values == (truth == 6)) > 0.97

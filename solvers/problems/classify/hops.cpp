@@ -7,12 +7,12 @@
 namespace cloudcut::classify {
 namespace {
 
-/// The side of the cubes that cut up a patch, in spacings.
+/// The side of the squares that cut up a patch, in spacings.
 constexpr double kWidestPatch = 64;
 
-bool share_a_cube(const Position& a, const Position& b) {
-  const auto cube = [](double x) { return std::floor(x / kWidestPatch); };
-  return std::ranges::equal(a, b, {}, cube, cube);
+bool share_a_square(const Position& a, const Position& b) {
+  const auto square = [](double x) { return std::floor(x / kWidestPatch); };
+  return square(a[0]) == square(b[0]) && square(a[1]) == square(b[1]);
 }
 
 /// The hops from a vertex to the nearest patch, and to the nearest other one.
@@ -67,7 +67,7 @@ Buffer<Index> label_patches(const Subject& subject, const Adjacency& adjacency,
     const std::optional<Position> place = labels[row] >= 0 ? subject.position(row) : std::nullopt;
     if (!place) return;
     const auto fellow = std::ranges::find_if(met, [&](const auto& other) {
-      return labels[other.first] == labels[row] && share_a_cube(other.second, *place);
+      return labels[other.first] == labels[row] && share_a_square(other.second, *place);
     });
     if (fellow == met.end()) {
       met.emplace_back(row, *place);

@@ -12,8 +12,8 @@ namespace cloudcut::classify {
 inline constexpr std::uint8_t kMostHops = 48;
 
 /// For each labelled row the first of its patch, and kNoIndex for the others. Rows of one class are
-/// in one patch if they are neighbours or share one, but a grid of cubes cuts up what is large. In
-/// a table each row is a patch.
+/// in one patch if they are neighbours or share one, but a grid of squares cuts up what is large.
+/// In a table each row is a patch.
 Buffer<Index> label_patches(const Subject& subject, const Adjacency& adjacency,
                             std::span<const std::int32_t> labels);
 

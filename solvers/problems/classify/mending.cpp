@@ -148,6 +148,17 @@ void split_rates(const std::vector<double>& rates, std::span<const double> rows_
   }
 }
 
+/// A class that is one object has nothing like it in the other squares, so few of its labels seem
+/// plausible, and errors elsewhere may hide that from split_rates. Its labels then stand at nine to
+/// one, which only a row's neighbours can outweigh.
+void spare_unlearnt_classes(std::span<const std::int32_t> labels,
+                            std::span<const std::int32_t> plausible, Mender& mender) {
+  for (std::int32_t k = 0; k < std::ssize(mender.miss_rates); ++k) {
+    if (4 * std::ranges::count(plausible, k) >= std::ranges::count(labels, k)) continue;
+    mender.miss_rates[k] = std::max(mender.miss_rates[k], 9 * mender.error_rates[k]);
+  }
+}
+
 void weigh_label(const Mender& mender, std::span<const double> given, std::span<double> votes) {
   const double in_error = dot(given, mender.error_rates);
   for (double& vote : votes) vote = kVotePower * std::log(vote + kVoteFloor);
@@ -179,6 +190,7 @@ Mender learn_to_mend(Examples examples, std::span<const double> rows_of_class,
   votes = cross_fit(examples, plausible, classes,
                     {.trees = 60, .seed = kColours, .monitor = monitor}, mender);
   split_rates(contradiction_rates(labels, votes, rows_of_class), rows_of_class, mender);
+  spare_unlearnt_classes(labels, plausible, mender);
   return mender;
 }
 

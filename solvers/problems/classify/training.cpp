@@ -24,28 +24,23 @@ std::size_t likeliest(std::span<const double> scores) {
   return std::ranges::max_element(scores) - scores.begin();
 }
 
-/// How common each class is, and the priors that follow. Each depends on the other.
-std::vector<double> estimate_shares(const Lesson& lesson, const Counts& counts,
-                                    Classifier& classifier) {
-  const std::size_t classes = counts.labelled.size();
-  std::vector<double> examples(classes, 0.5);
-  for (const Examples::Row& row : lesson.examples.rows) ++examples[row.label];
-  const std::vector<float> votes = forest::scores_of(classifier.forest, lesson.unlabelled);
-  const std::size_t sampled = votes.size() / classes;
-  classifier.priors.assign(classes, 1);
-  std::vector<double> shares;
-  for (int round = 0; round < 3; ++round) {
-    shares = counts.labelled;
-    for (std::size_t i = 0; i < sampled; ++i) {
-      std::vector<double> scores(&votes[i * classes], &votes[i * classes] + classes);
-      weigh_votes(scores, classifier.priors, {}, 0);
-      shares[likeliest(scores)] += counts.unlabelled / static_cast<double>(sampled);
+/// The shares of the classes that best explain those `found`, given for each class the share of its
+/// rows that each gets. The steps of expectation maximization are few, since that table is rough.
+std::vector<double> unconfused(const std::vector<double>& found,
+                               std::span<const double> confusion) {
+  const std::size_t classes = found.size();
+  std::vector<double> shares = found;
+  for (int step = 0; step < 5; ++step) {
+    std::vector<double> expected(classes, 1e-9);
+    for (std::size_t i = 0; i < confusion.size(); ++i) {
+      expected[i % classes] += shares[i / classes] * confusion[i];
     }
-    const double all = std::accumulate(shares.begin(), shares.end(), 0.0);
-    for (std::size_t k = 0; k < classes; ++k) {
-      shares[k] /= all;
-      classifier.priors[k] = std::pow(shares[k] / examples[k], kPriorPower);
+    std::vector<double> next(classes);
+    for (std::size_t i = 0; i < confusion.size(); ++i) {
+      next[i / classes] +=
+          shares[i / classes] * confusion[i] * found[i % classes] / expected[i % classes];
     }
+    shares = std::move(next);
   }
   return shares;
 }
@@ -53,12 +48,11 @@ std::vector<double> estimate_shares(const Lesson& lesson, const Counts& counts,
 /// The probes side by side as one graph, each scored by a forest that has not seen its patch.
 class Validation {
  public:
-  Validation(const Lesson& lesson, const Folds& folds, std::span<const double> priors,
-             std::span<const double> shares, const Training& training)
+  Validation(const Lesson& lesson, const Folds& folds, std::size_t classes,
+             const Training& training)
       : lesson_(lesson),
-        priors_(priors),
-        shares_(shares),
-        classes_(priors.size()),
+        priors_(classes, 1),
+        classes_(classes),
         training_(training),
         tried_of_class_(classes_) {
     for (std::int32_t fold = 0; fold < kFolds; ++fold) {
@@ -73,6 +67,30 @@ class Validation {
       ++tried_of_class_[held.label];
     }
     graph_ = Graph(votes_.size() / classes_, std::move(edges), std::move(weights));
+  }
+
+  /// Estimates how common each class is, and returns the priors that follow. Each depends on the
+  /// other. A class with varied labels takes rows from one with few strokes, which the held-out
+  /// labels show.
+  const std::vector<double>& estimate_priors(const forest::Forest& forest, const Counts& counts) {
+    std::vector<double> examples(classes_, 0.5);
+    for (const Examples::Row& row : lesson_.examples.rows) ++examples[row.label];
+    const std::vector<float> votes = forest::scores_of(forest, lesson_.unlabelled);
+    const std::size_t sampled = votes.size() / classes_;
+    const double all =
+        std::reduce(counts.labelled.begin(), counts.labelled.end(), counts.unlabelled);
+    for (int round = 0; round < 3; ++round) {
+      std::vector<double> found(classes_);
+      for (std::size_t i = 0; i < sampled; ++i) {
+        found[winner(votes, i)] += counts.unlabelled / static_cast<double>(sampled);
+      }
+      shares_ = unconfused(found, confusion());
+      for (std::size_t k = 0; k < classes_; ++k) {
+        shares_[k] = (shares_[k] + counts.labelled[k]) / all;
+        priors_[k] = std::pow(shares_[k] / examples[k], kPriorPower);
+      }
+    }
+    return priors_;
   }
 
   /// `shows` whether the strengths that were tried go to the monitor.
@@ -97,6 +115,24 @@ class Validation {
     /// Of each held-out row: minus the logarithm of its label's probability, times its weight.
     std::vector<double> losses;
   };
+
+  std::size_t winner(std::span<const float> votes, std::size_t row) const {
+    std::vector<double> scores(&votes[row * classes_], &votes[row * classes_] + classes_);
+    weigh_votes(scores, priors_, {}, 0);
+    return likeliest(scores);
+  }
+
+  /// For each class, the share of its held-out rows that got each. One more counts as right.
+  std::vector<double> confusion() const {
+    std::vector<double> shares(classes_ * classes_);
+    for (std::size_t k = 0; k < classes_; ++k)
+      shares[k * classes_ + k] = 1 / (tried_of_class_[k] + 1);
+    for (const Held& held : held_) {
+      shares[held.label * classes_ + winner(votes_, held.first)] +=
+          1 / (tried_of_class_[held.label] + 1);
+    }
+    return shares;
+  }
 
   /// A probe says nothing if no other fold has its class.
   void hold_out(const Folds& folds, std::int32_t fold) {
@@ -225,8 +261,8 @@ class Validation {
   }
 
   const Lesson& lesson_;
-  std::span<const double> priors_;
-  std::span<const double> shares_;
+  std::vector<double> priors_;
+  std::vector<double> shares_;
   std::size_t classes_;
   const Training& training_;
   std::vector<double> tried_of_class_;
@@ -249,10 +285,10 @@ Trained train(Lesson lesson, const Counts& counts, const Training& training) {
       forest::grow({examples.features, examples.width, examples.labels(), classes},
                    {.monitor = training.monitor})};
   training.monitor.advance(kFolds);
-  const std::vector<double> shares = estimate_shares(lesson, counts, classifier);
 
   Folds folds = deal_patches(examples, classes);
-  const Validation validation(lesson, folds, classifier.priors, shares, training);
+  Validation validation(lesson, folds, classes, training);
+  classifier.priors = validation.estimate_priors(classifier.forest, counts);
   const bool has_hops = !lesson.probes.empty() && !lesson.probes[0].hops.empty();
   classifier.tuning = validation.tune(has_hops ? training.blend : 0, training.strength, true);
   Tuning elsewhere = classifier.tuning;
