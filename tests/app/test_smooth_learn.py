@@ -102,4 +102,7 @@ def test_a_class_that_is_one_object_survives_salt_of_its_own_label(smooth, meado
     salt = random.choice(np.unique(truth), len(truth))
     labels = np.where(random.random(len(truth)) < 0.1, salt, truth)
     found = smooth(labels, "--learn")
-    assert np.mean(found[shed] == 20) > 0.7 and np.sum(found == 20) < 60
+    assert (
+        np.mean(found[shed] == 20) > 0.7
+        and np.mean(found[(labels == 20) & (truth != 20)] == 20) < 0.4
+    )

@@ -45,6 +45,14 @@ std::vector<double> unconfused(const std::vector<double>& found,
   return shares;
 }
 
+/// 0 if every held-out row was right, and 1 if no more were than by chance. What a forest finds
+/// then says nothing of the shares, and those of the labels stand.
+double nearness_to_chance(std::span<const double> confusion, std::size_t classes) {
+  double missed = 0;
+  for (std::size_t k = 0; k < classes; ++k) missed += 1 - confusion[k * classes + k];
+  return std::min(1.0, missed / static_cast<double>(classes - 1));
+}
+
 /// The probes side by side as one graph, each scored by a forest that has not seen its patch.
 class Validation {
  public:
@@ -84,9 +92,12 @@ class Validation {
       for (std::size_t i = 0; i < sampled; ++i) {
         found[winner(votes, i)] += counts.unlabelled / static_cast<double>(sampled);
       }
-      shares_ = unconfused(found, confusion());
+      const std::vector<double> table = confusion();
+      shares_ = unconfused(found, table);
+      const double doubt = std::pow(nearness_to_chance(table, classes_), 3);
       for (std::size_t k = 0; k < classes_; ++k) {
-        shares_[k] = (shares_[k] + counts.labelled[k]) / all;
+        shares_[k] = std::lerp((shares_[k] + counts.labelled[k]) / all,
+                               counts.labelled[k] / (all - counts.unlabelled), doubt);
         priors_[k] = std::pow(shares_[k] / examples[k], kPriorPower);
       }
     }
