@@ -8,6 +8,7 @@
 #include <cloudcut/io/limits.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 #include <cloudcut/io/raw/kitti.hpp>
+#include <cloudcut/io/raw/layout.hpp>
 
 #include <fmt/core.h>
 
@@ -20,43 +21,63 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kPointBytes = 16;
 constexpr std::size_t kLabelBytes = 4;
 
-std::size_t count_records(const InputFile& file, std::size_t record) {
+std::size_t count_records(const InputFile& file, std::size_t record, std::string_view kind) {
   file.require(0, 1, "a point");
   if (const std::size_t spare = file.size() % record; spare != 0) {
     throw DataError(at_byte(file.size() - spare, file.path()),
                     fmt::format("the last point has {} of its {} bytes; the file is cut off or is "
-                                "not from KITTI",
-                                spare, record));
+                                "not {}",
+                                spare, record, kind));
   }
   require_within(file.size() / record, kMaxRows, "points", {file.path()});
   return file.size() / record;
 }
 
-/// Axis `axis` of every point, widened to float64.
-Column coordinate(std::span<const std::byte> records, std::size_t axis) {
-  Buffer<double> values(records.size() / kPointBytes);
+/// The float at `offset` of every record, widened to float64.
+Column coordinate(std::span<const std::byte> records, std::size_t record, std::size_t offset) {
+  Buffer<double> values(records.size() / record);
   parallel_blocks(values.size(), [=, to = values.data()](std::size_t begin, std::size_t end) {
-    const std::byte* from = records.data() + axis * sizeof(float);
-    for (std::size_t row = begin; row < end; ++row) to[row] = load<float>(from + row * kPointBytes);
+    const std::byte* from = records.data() + offset;
+    for (std::size_t row = begin; row < end; ++row) to[row] = load<float>(from + row * record);
   });
   return Column(std::move(values));
+}
+
+/// A header of its own gives this one away.
+void reject_cloudcompare(const InputFile& file) {
+  const auto start = file.read(0, std::clamp<std::uint64_t>(file.size(), 1, 4), "a point");
+  if (as_text(start) == "CCB2") {
+    throw DataError({file.path(), "byte 0"},
+                    "it is a CloudCompare project; export it as LAS or PLY");
+  }
 }
 
 class ScanReader final : public Reader {
  public:
   /// Either path may be empty.
-  ScanReader(const std::string& scan, const std::string& labels) {
-    if (!scan.empty()) rows_ = count_records(scan_.emplace(scan), kPointBytes);
-    if (labels.empty()) return;
-    const std::size_t count = count_records(labels_.emplace(labels), kLabelBytes);
-    if (scan_ && count != rows_) {
+  ScanReader(const std::string& scan, const std::string& labels, const ReadOptions& options) {
+    const std::size_t count =
+        labels.empty() ? 0 : count_records(labels_.emplace(labels), kLabelBytes, "from KITTI");
+    rows_ = count;
+    if (scan.empty()) return;
+    reject_cloudcompare(scan_.emplace(scan));
+    layout_ = std::make_shared<const Layout>(find_layout(*scan_, count, options));
+    const std::string kind = layout_->is_kitti()       ? "from KITTI"
+                             : has_nuscenes_name(scan) ? "from nuScenes"
+                                                       : layout_->description();
+    rows_ = count_records(*scan_, layout_->point_bytes(),
+                          kind + "; `names` gives the values of a point");
+    if (labels_ && count != rows_) {
       throw DataError(at_byte(std::min(count, rows_) * kLabelBytes, labels),
                       fmt::format("it has {} labels for the {} points of {}", count, rows_, scan));
     }
-    rows_ = count;
+    has_byte_colours_ = has_byte_colours(options.monitor);
+    if (!layout_->is_kitti() && options.table.names.empty()) {
+      options.monitor.note(
+          fmt::format("{}: read as {}; `names` gives others", scan, layout_->description()));
+    }
   }
 
   std::size_t rows() const override { return rows_; }
@@ -64,11 +85,17 @@ class ScanReader final : public Reader {
   Frame read(std::size_t begin, std::size_t end) const override {
     Frame frame(end - begin);
     if (scan_) {
-      const auto records = scan_->read(begin * kPointBytes, frame.rows() * kPointBytes, "points");
-      frame.add("x", coordinate(records, 0));
-      frame.add("y", coordinate(records, 1));
-      frame.add("z", coordinate(records, 2));
-      frame.add("intensity", field_of(records, kPointBytes, 12, Type::float32));
+      const std::size_t record = layout_->point_bytes();
+      const auto records = scan_->read(begin * record, frame.rows() * record, "points");
+      std::size_t offset = 0;
+      for (const std::string& name : layout_->names) {
+        const bool widens = layout_->type == Type::float32 && is_among(name, {"x", "y", "z"});
+        const Column column = widens ? coordinate(records, record, offset)
+                                     : field_of(records, record, offset, layout_->type);
+        frame.add(name, has_byte_colours_ && is_rgb(name) ? column.as(Type::uint8) : column);
+        offset += size_of(layout_->type);
+      }
+      if (!layout_->is_kitti()) frame.metadata().header = layout_;
     }
     if (labels_) {
       const auto records = labels_->read(begin * kLabelBytes, frame.rows() * kLabelBytes, "labels");
@@ -79,22 +106,30 @@ class ScanReader final : public Reader {
   }
 
  private:
+  static bool is_rgb(const std::string& name) { return is_among(name, {"red", "green", "blue"}); }
+
+  /// Other formats know colours by their type, which must be the same for every range of rows.
+  bool has_byte_colours(const Monitor& monitor) const {
+    constexpr std::size_t kRowsAtOnce = 1 << 18;
+    if (std::ranges::none_of(layout_->names, is_rgb)) return false;
+    for (std::size_t begin = 0; begin < rows_; begin += kRowsAtOnce) {
+      monitor.check();
+      const Frame part = read(begin, std::min(begin + kRowsAtOnce, rows_));
+      for (const auto& [name, column] : part.columns()) {
+        if (!is_rgb(name)) continue;
+        const Extent extent = extent_of(column);
+        if (!extent.is_whole || !extent.is_finite() || !extent.lies_within(0, 255)) return false;
+      }
+    }
+    return true;
+  }
+
   std::optional<InputFile> scan_;
   std::optional<InputFile> labels_;
+  std::shared_ptr<const Layout> layout_;
+  bool has_byte_colours_ = false;
   std::size_t rows_ = 0;
 };
-
-/// With no header to check, other formats that end in .bin would be misread in silence.
-void reject_other_formats(const std::string& path) {
-  if (lowercase(path).ends_with(".pcd.bin")) {
-    throw DataError({path}, "the name is that of a nuScenes scan, which has five values a point");
-  }
-  const InputFile file(path);
-  const auto start = file.read(0, std::min<std::size_t>(file.size(), 4), "a point");
-  if (as_text(start) == "CCB2") {
-    throw DataError({path, "byte 0"}, "it is a CloudCompare project; export it as LAS or PLY");
-  }
-}
 
 std::string labels_of(const fs::path& scan) {
   const fs::path folder = scan.parent_path();
@@ -131,37 +166,60 @@ double float32_error(const Column& column) {
   return largest;
 }
 
+Layout layout_to_write(const Frame& frame, const std::string& path, const WriteOptions& options) {
+  if (has_nuscenes_name(path)) return Layout::of_nuscenes();
+  const auto* source = dynamic_cast<const Layout*>(frame.metadata().header.get());
+  const auto is_there = [&](const std::string& name) {
+    const Column* column = frame.find(name);
+    return column != nullptr && column->width() == 1 && column->type() != Type::text;
+  };
+  if (source == nullptr || !options.format.empty() ||
+      !std::ranges::all_of(source->names, is_there)) {
+    return Layout::of_kitti();
+  }
+  options.monitor.note(
+      fmt::format("{}: written as it was read, with {}", path, source->description()));
+  return *source;
+}
+
 }  // namespace
 
 std::unique_ptr<Reader> open_scan(const std::string& path, const ReadOptions& options) {
-  reject_other_formats(path);
   const std::string labels = labels_of(path);
   if (!labels.empty()) options.monitor.note(fmt::format("`label` is read from {}", labels));
-  return std::make_unique<ScanReader>(path, labels);
+  return std::make_unique<ScanReader>(path, labels, options);
 }
 
-std::unique_ptr<Reader> open_labels(const std::string& path, const ReadOptions& /*options*/) {
-  return std::make_unique<ScanReader>("", path);
+std::unique_ptr<Reader> open_labels(const std::string& path, const ReadOptions& options) {
+  return std::make_unique<ScanReader>("", path, options);
 }
 
 void write_scan(const Frame& frame, OutputFile& file, const WriteOptions& options) {
-  Selection selection(frame, "KITTI", options.monitor);
+  const Layout layout = layout_to_write(frame, file.path(), options);
+  const std::string format = has_nuscenes_name(file.path()) ? "nuScenes" : "KITTI";
+  Selection selection(frame, format, options.monitor);
   std::vector<Column> fields;
   double error = 0;
-  for (const Column& axis : selection.position()) {
-    fields.push_back(axis.as(Type::float32));
-    error = std::max(error, float32_error(axis));
+  if (layout.names.size() >= 3 && layout.names[0] == "x" && layout.names[1] == "y" &&
+      layout.names[2] == "z") {
+    for (const Column& axis : selection.position()) {
+      fields.push_back(axis.as(layout.type));
+      if (layout.type == Type::float32) error = std::max(error, float32_error(axis));
+    }
   }
   if (constexpr double kHarmless = 1e-4; error > kHarmless) {
     options.monitor.warn(fmt::format(
-        "the KITTI format holds coordinates as float32, which moves points by up to {:.2g}",
+        "the {} format holds coordinates as float32, which moves points by up to {:.2g}", format,
         error));
   }
-  const std::optional<Column> intensity = selection.scalar("intensity");
-  if (!intensity)
-    options.monitor.warn("the KITTI format needs an `intensity`, which is written as 0");
-  fields.push_back(intensity ? intensity->as(Type::float32)
-                             : Column(Buffer<float>(frame.rows(), 0)));
+  for (const std::string& name : std::span(layout.names).subspan(fields.size())) {
+    const std::optional<Column> column = selection.scalar(name);
+    if (!column) {
+      options.monitor.warn(fmt::format("the {} format needs {} `{}`, which is written as 0", format,
+                                       name == "intensity" ? "an" : "a", name));
+    }
+    fields.push_back(column.value_or(Column(Buffer<float>(frame.rows(), 0))).as(layout.type));
+  }
   selection.warn_of_rest("; labels go in a .label file");
   write_records(file, fields, options.monitor);
 }
