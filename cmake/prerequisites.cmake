@@ -35,6 +35,7 @@ cloudcut_needs(PCL libpcl-dev HEADER pcl/pcl_config.h HINTS ${PCL_ROOT}/include
                PATH_SUFFIXES pcl-1.15 pcl-1.14 pcl-1.13)
 cloudcut_needs(PNG libpng-dev)
 cloudcut_needs(PROJ libproj-dev HEADER proj_experimental.h)
+cloudcut_needs(pugixml libpugixml-dev)
 cloudcut_needs(TBB libtbb-dev)
 cloudcut_needs(TIFF libtiff-dev 4.5)
 cloudcut_needs(yaml-cpp libyaml-cpp-dev)

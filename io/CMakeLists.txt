@@ -1,6 +1,7 @@
 find_package(FastFloat REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
 find_package(ZLIB REQUIRED)
 include(pcl)
@@ -8,17 +9,18 @@ include(pcl)
 find_path(GeoTIFF_INCLUDE_DIR geokeys.h PATH_SUFFIXES geotiff libgeotiff REQUIRED)
 find_path(PROJ_INCLUDE_DIR proj_experimental.h REQUIRED)
 
-cloudcut_module(io USES core LINKS JPEG::JPEG PNG::PNG cloudcut::pcl TIFF::TIFF ZLIB::ZLIB
-                      ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:FastFloat::fast_float>)
+cloudcut_module(io USES core LINKS JPEG::JPEG PNG::PNG cloudcut::pcl pugixml::pugixml TIFF::TIFF
+                      ZLIB::ZLIB ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:FastFloat::fast_float>)
 target_include_directories(cloudcut_io SYSTEM PRIVATE ${GeoTIFF_INCLUDE_DIR} ${PROJ_INCLUDE_DIR})
 
 cloudcut_unit(cloudcut_io loops "" *.cpp)
 cloudcut_unit(cloudcut_io laz "" laz/*.cpp)
 # Headers, names, plans and the calls of other libraries.
 cloudcut_unit(cloudcut_io cold "${lightly}"
-              formats.cpp sparse_matrix.cpp platform/*.cpp raw/*.cpp
+              advice.cpp formats.cpp sparse_matrix.cpp platform/*.cpp raw/*.cpp
               common/gzip.cpp common/selection.cpp
               cloud/conventions.cpp cloud/header.cpp cloud/pcd.cpp cloud/ply.cpp cloud/ply_header.cpp
+              e57/document.cpp e57/mapping.cpp
               image/jpeg.cpp image/picture.cpp image/png.cpp
               las/copc.cpp las/extended_records.cpp las/sink.cpp
               las/dimensions.cpp las/draft_*.cpp las/extra_bytes.cpp las/gps_time.cpp
@@ -28,4 +30,4 @@ cloudcut_unit(cloudcut_io cold "${lightly}"
 # libgeotiff's headers bring thousands of global names.
 cloudcut_unit(cloudcut_io geo "${lightly}" crs/*.cpp geotiff/*.cpp las/crs.cpp las/draft_crs.cpp)
 # PCL's headers bring Eigen and Boost, which no other edit should wait for.
-cloudcut_unit(cloudcut_io pcl "${lightly}" cloud/ply_binary.cpp cloud/records.cpp cloud/untyped.cpp)
+cloudcut_unit(cloudcut_io pcl "${lightly}" cloud/records.cpp cloud/untyped.cpp)

@@ -1,12 +1,15 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/semantics.hpp>
+#include <cloudcut/io/advice.hpp>
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/common/gzip.hpp>
+#include <cloudcut/io/e57/e57.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/image/image.hpp>
 #include <cloudcut/io/las/las.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/io/npy/npy.hpp>
+#include <cloudcut/io/ptx/ptx.hpp>
 #include <cloudcut/io/raw/idx.hpp>
 #include <cloudcut/io/raw/kitti.hpp>
 #include <cloudcut/io/sparse/sparse.hpp>
@@ -47,14 +50,16 @@ const Format& format_named(const std::string& path, const std::string& name) {
   throw ConfigError({path}, fmt::format("unknown format '{}'; {}", name, suggest(name, names)));
 }
 
-const Format& format_by_extension(const std::string& path) {
+enum class Use { reading, writing };
+
+const Format& format_by_extension(const std::string& path, Use use) {
   const std::string folded = lowercase(path);
   std::vector<std::string> known;
   const Format* best = nullptr;
   std::size_t longest = 0;
   for (const Format& format : formats()) {
     for (const std::string& extension : format.extensions) {
-      known.push_back(extension);
+      if (format.write != nullptr) known.push_back(extension);
       if (extension.size() > longest && folded.ends_with(extension)) {
         best = &format;
         longest = extension.size();
@@ -63,13 +68,26 @@ const Format& format_by_extension(const std::string& path) {
   }
   if (best != nullptr) return *best;
   const std::string extension = std::filesystem::path(path).extension();
-  throw ConfigError(
-      {path}, fmt::format("the extension '{}' names no format, so set `format`, or {}", extension,
-                          suggest(extension, known)));
+  const std::string advice = advice_on(lowercase(extension));
+  std::string remedy;
+  if (use == Use::reading) {
+    // A file that exists was named by the program that made it, so its spelling is not the fault.
+    remedy = !advice.empty() ? advice
+                             : "export points as LAZ, E57 or PLY and a table as CSV, or if it is "
+                               "text or a known format under another name, set `format`";
+  } else if (advice.empty()) {
+    remedy = "set `format`, or " + suggest(extension, known);
+  } else {
+    remedy = "write LAZ, PLY or CSV, which other programs import";
+    if (lowercase(extension).starts_with(".tif")) remedy += ", or a GeoTIFF with `raster`";
+  }
+  throw ConfigError({path},
+                    fmt::format("the extension '{}' names no format that is {}; {}", extension,
+                                use == Use::reading ? "read" : "written", remedy));
 }
 
-const Format& find_format(const std::string& path, const std::string& name) {
-  return name.empty() ? format_by_extension(path) : format_named(path, name);
+const Format& find_format(const std::string& path, const std::string& name, Use use) {
+  return name.empty() ? format_by_extension(path, use) : format_named(path, name);
 }
 
 }  // namespace
@@ -87,6 +105,8 @@ std::span<const Format> formats() {
       {"npz", {".npz"}, npy::open_npz, npy::write_npz},
       {"pcd", {".pcd"}, cloud::open_pcd, cloud::write_pcd},
       {"ply", {".ply"}, cloud::open_ply, cloud::write_ply},
+      {"e57", {".e57"}, e57::open, nullptr},
+      {"ptx", with_gzip({".ptx"}), ptx::open, nullptr},
       {"png", {".png"}, image::open_png, image::write_png},
       {"jpeg", {".jpg", ".jpeg"}, image::open_jpeg, nullptr},
       text::table_format<text::TableFormat::csv>("csv", {".csv"}),
@@ -106,16 +126,21 @@ std::span<const Format> formats() {
 }
 
 const Format& format_to_read(const std::string& path, const std::string& name) {
-  const Format& format = find_format(path, name);
+  const Format& format = find_format(path, name, Use::reading);
   return format.name == "copc" ? format_named(path, "laz") : format;
 }
 
 const Format& format_to_write(const std::string& path, const std::string& name) {
   // COPC is LAZ, and a file of its name that is anything else would be refused.
   const bool is_copc = equal_ignoring_case(name, "laz") && lowercase(path).ends_with(".copc.laz");
-  const Format& format = find_format(path, is_copc ? "copc" : name);
+  const Format& format = find_format(path, is_copc ? "copc" : name, Use::writing);
   if (format.write == nullptr) {
-    throw ConfigError({path}, fmt::format("the {} format is read but not written", format.name));
+    throw ConfigError({path}, fmt::format("the {} format is read but not written; give the output "
+                                          "another extension, as in out/{{name}}.{}",
+                                          format.name,
+                                          format.name == "jpeg"     ? "png"
+                                          : format.name == "dimacs" ? "csv"
+                                                                    : "laz"));
   }
   return format;
 }
@@ -138,6 +163,7 @@ void write_frame(const Frame& frame, const std::string& path, const WriteOptions
     Frame stored = frame;
     restore_markers(stored);
     format.write(stored, file, options);
+    if (format.name != "ply") cloud::warn_of_ply_elements(frame, options.monitor);
   });
   options.monitor.check();
   file.commit();

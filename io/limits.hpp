@@ -29,6 +29,18 @@ inline constexpr std::uint64_t kMaxCloudHeaderBytes = 4 << 20;
 inline constexpr std::uint64_t kMaxCloudRowBytes = 1 << 30;
 inline constexpr std::uint64_t kMaxCompressedCloudBytes = (std::uint64_t{1} << 31) - 1;
 
+/// Of an E57 or PTX file, so that `scan` is a uint16.
+inline constexpr std::uint64_t kMaxScans = 65'536;
+inline constexpr std::uint64_t kMaxE57XmlBytes = 64 << 20;
+/// The fields of an E57 file's points, how deep they nest, and the name of one.
+inline constexpr std::uint64_t kMaxE57Fields = 256;
+inline constexpr std::uint64_t kMaxE57Depth = 16;
+inline constexpr std::uint64_t kMaxE57NameBytes = 256;
+/// A constant field takes no room, so a small file could ask for any memory. Real ones hold about
+/// one value for every two bytes.
+inline constexpr std::uint64_t kMaxE57ValuesPerByte = 32;
+inline constexpr std::uint64_t kFreeE57Values = 1 << 20;
+
 /// A gzip file does not state its size, so a bomb is known by its ratio: beyond the free bytes, it
 /// may expand this many times. Tables expand 3 to 50 times, and bombs 1,000 times.
 inline constexpr std::uint64_t kMaxGzipRatio = 250;

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <cloudcut/io/cloud/conventions.hpp>
 #include <cloudcut/io/cloud/element.hpp>
 #include <cloudcut/io/cloud/header.hpp>
 #include <cloudcut/io/format.hpp>
@@ -16,7 +17,12 @@ struct Body {
   std::uint64_t offset = 0;
   Remarks remarks{};
   Metadata metadata{};
+  /// Becomes the metadata's header. May be null.
+  std::shared_ptr<CloudHeader> header{};
 
+  void keep(const TopByte& top_byte);
+  /// The frame, once `points` has all its values.
+  Frame whole();
   /// The frame of some or all of the points, once they have been read.
   Frame frame_of(const Element& part) const;
 };
@@ -26,7 +32,7 @@ std::unique_ptr<Reader> open_records(std::unique_ptr<const InputFile> file, Body
                                      const Monitor& monitor);
 
 /// Reads PCD's binary_compressed.
-Frame read_compressed(const InputFile& file, const Body& body, const Monitor& monitor);
+Frame read_compressed(const InputFile& file, Body body, const Monitor& monitor);
 /// The bytes that follow its DATA line.
 std::string compress(const Element& points);
 

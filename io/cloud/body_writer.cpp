@@ -51,6 +51,8 @@ Buffer<char> encode(const Element& element, std::size_t begin, std::size_t end, 
       if (property.length_type) {
         at = property.length_type == Type::uint8
                  ? put(at, static_cast<std::uint8_t>(count), storage)
+             : size_of(*property.length_type) == 2
+                 ? put(at, static_cast<std::uint16_t>(count), storage)
                  : put(at, static_cast<std::uint32_t>(count), storage);
       }
       visit_type(property.type, [&]<class T>(T) {
@@ -67,6 +69,7 @@ Buffer<char> encode(const Element& element, std::size_t begin, std::size_t end, 
 }  // namespace
 
 void write_body(const Element& element, OutputFile& file, const WriteOptions& options) {
+  if (element.rows == 0) return;
   const std::size_t block = 1 + kWrittenBlockBytes / element.row_bytes();
   const std::size_t batch = block * kBlocksPerBatch;
   options.monitor.begin("writing", element.rows);

@@ -72,14 +72,28 @@ void make_names_valid(Element& element, const Property* packed, const Monitor& m
   }
 }
 
-Property packed_property(const Frame& frame, const WriteOptions& options) {
-  if (is_byte(frame.find("alpha"))) return property_of("rgba", pack_colours(frame, 0));
-  Frame opaque = frame;
-  opaque.remove("alpha");
-  const Column packed = pack_colours(opaque, 0);
-  if (options.storage == Storage::ascii) return property_of("rgb", packed);
-  // The same bits as a float32, which is how PCL declares `rgb`.
-  return property_of("rgb", field_of(packed.bytes(), 4, 0, Type::float32));
+/// The fourth byte of `rgb` in each row, if the frame came with one that the format should get
+/// back.
+std::optional<Column> top_bytes(const Frame& frame, const CloudHeader* source, Dialect dialect) {
+  // PLY has its colours apart, unless it came packed.
+  const bool came_packed = source != nullptr && source->top_byte.says_something();
+  if (dialect == Dialect::ply && !(came_packed && source->dialect == Dialect::ply)) {
+    return std::nullopt;
+  }
+  if (const Column* column = frame.find(kTopByteColumn); is_byte(column)) return *column;
+  if (!came_packed || source->top_byte.varies) return std::nullopt;
+  return Column(Buffer<std::uint8_t>(frame.rows(), *source->top_byte.value));
+}
+
+Property packed_property(Frame frame, const std::optional<Column>& top, Type type,
+                         Storage storage) {
+  if (!top && is_byte(frame.find("alpha"))) return property_of("rgba", pack_colours(frame, 0));
+  frame.remove("alpha");
+  if (top) frame.set("alpha", *top);
+  const Column packed = pack_colours(frame, 0);
+  // As text, a float32 would lose the bits that make it a NaN.
+  if (storage == Storage::ascii) return property_of("rgb", packed);
+  return property_of("rgb", field_of(packed.bytes(), 4, 0, type));
 }
 
 Column shifted(const Column& column, double shift) {
@@ -91,6 +105,17 @@ Column shifted(const Column& column, double shift) {
 }
 
 }  // namespace
+
+void TopByte::add(std::span<const std::byte> records, std::size_t record_size, std::size_t offset) {
+  if (records.empty()) return;
+  if (!value) value = std::to_integer<std::uint8_t>(records[offset]);
+  const std::byte first{*value};
+  const std::byte* bytes = records.data();
+  const std::size_t size = records.size();
+  std::size_t at = offset;
+  while (at < size && bytes[at] == first) at += record_size;
+  varies = varies || at < size;
+}
 
 bool Viewpoint::is_default() const {
   std::string_view rest = words;
@@ -105,6 +130,15 @@ bool is_coordinate(std::string_view name) { return is_among(name, kAxes); }
 bool is_packed_colour(const Property& property) {
   return (property.name == "rgb" || property.name == "rgba") && property.width == 1 &&
          size_of(property.type) == 4 && !property.length_type;
+}
+
+const Property* packed_rgb(const Element& element) {
+  const Property* rgb = element.find("rgb");
+  const auto is_there = [&](std::string_view name) { return element.find(name) != nullptr; };
+  const bool is_unpacked = rgb != nullptr && is_packed_colour(*rgb) && !is_there("rgba") &&
+                           !is_there(kTopByteColumn) &&
+                           std::ranges::none_of(std::span(kColours).first(3), is_there);
+  return is_unpacked ? rgb : nullptr;
 }
 
 Frame to_frame(const Element& element) {
@@ -129,7 +163,12 @@ Element to_element(const Frame& frame, Dialect dialect, const WriteOptions& opti
   if (frame.columns().empty()) throw DataError("there are no columns to write");
   const Monitor& monitor = options.monitor;
   const Frame placed = with_coordinates(frame, options.coordinates, options.shift, monitor);
-  const bool packs = dialect == Dialect::pcd && !frame.find("rgb") && !frame.find("rgba") &&
+  const auto* source = dynamic_cast<const CloudHeader*>(frame.metadata().header.get());
+  const std::optional<Column> top = top_bytes(frame, source, dialect);
+  // PCL declares `rgb` as a float32 of the same bits.
+  const Type packed_type = top && source != nullptr ? source->top_byte.type : Type::float32;
+  const bool packs = (dialect == Dialect::pcd || top) && !frame.find("rgb") &&
+                     !frame.find("rgba") &&
                      std::ranges::all_of(std::span(kColours).first(3),
                                          [&](auto name) { return is_byte(frame.find(name)); });
   Element element{dialect == Dialect::ply ? "vertex" : "point", frame.rows()};
@@ -138,8 +177,13 @@ Element to_element(const Frame& frame, Dialect dialect, const WriteOptions& opti
     const std::string folded = lowercase(name);
     const bool is_known = placed.find(folded) == &column;
     const bool is_colour = is_known && is_among(name, kColours) && is_byte(&column);
-    if (packs && is_colour) {
-      if (folded == "red") element.properties.push_back(packed_property(frame, options));
+    // The packed colour's fourth byte is `top` if there is one, and else alpha.
+    const bool is_fourth = top ? is_known && folded == kTopByteColumn && is_byte(&column)
+                               : is_colour && folded == "alpha";
+    if (packs && (is_fourth || (is_colour && folded != "alpha"))) {
+      if (folded == "red") {
+        element.properties.push_back(packed_property(frame, top, packed_type, options.storage));
+      }
       continue;
     }
     Column values = is_colour ? column.as(Type::uint8) : as_numbers(name, column, monitor);

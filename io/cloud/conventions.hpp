@@ -16,8 +16,33 @@ inline constexpr double kNegligibleError = 1e-4;
 inline constexpr std::array<std::string_view, 3> kAxes = {"x", "y", "z"};
 inline constexpr std::array<std::string_view, 4> kColours = {"red", "green", "blue", "alpha"};
 
+/// The column of the fourth byte of a packed `rgb`, where that differs between points.
+inline constexpr std::string_view kTopByteColumn = "rgb_top_byte";
+
+enum class Dialect { pcd, ply };
+
+/// The fourth byte of a packed `rgb` is no colour, but PCL keeps an opacity there and others a
+/// flag.
+struct TopByte {
+  /// Of the field.
+  Type type = Type::float32;
+  /// That of the first point.
+  std::optional<std::uint8_t> value{};
+  bool varies = false;
+
+  /// Takes in the byte at `offset` of each record.
+  void add(std::span<const std::byte> records, std::size_t record_size, std::size_t offset);
+  bool says_something() const { return varies || value.value_or(0) != 0; }
+};
+
+/// What the readers of both formats keep.
+struct CloudHeader : FormatHeader {
+  Dialect dialect = Dialect::pcd;
+  TopByte top_byte;
+};
+
 /// A PCD file's sensor position and orientation, as it spells them.
-struct Viewpoint : FormatHeader {
+struct Viewpoint : CloudHeader {
   std::string words;
 
   /// Whether it is at the origin and not turned.
@@ -26,11 +51,11 @@ struct Viewpoint : FormatHeader {
 
 bool is_coordinate(std::string_view name);
 bool is_packed_colour(const Property& property);
+/// The `rgb` that to_frame unpacks. Null if there is none.
+const Property* packed_rgb(const Element& element);
 
 /// The columns of an element whose rows all have the same length, with packed colours unpacked.
 Frame to_frame(const Element& element);
-
-enum class Dialect { pcd, ply };
 
 /// The frame as the format can hold it, with a warning of whatever is lost.
 Element to_element(const Frame& frame, Dialect dialect, const WriteOptions& options);

@@ -128,7 +128,7 @@ class HeaderParser {
     }
     auto viewpoint = std::make_shared<Viewpoint>();
     viewpoint->words = listed(entry.words, " ");
-    body_.metadata.header = viewpoint;
+    body_.header = viewpoint;
   }
 
   std::optional<std::size_t> count(const std::string& key) const {
@@ -189,10 +189,10 @@ std::unique_ptr<Reader> open_pcd(const std::string& path, const ReadOptions& opt
   Body body = HeaderParser(lines).parse(options.monitor);
   if (body.storage == Storage::ascii) {
     read_text_body(*file, lines, {&body.points, 1}, options.monitor);
-    return reader_of(body.frame_of(body.points));
+    return reader_of(body.whole());
   }
   if (body.storage == Storage::binary_compressed && body.points.rows > 0) {
-    return reader_of(read_compressed(*file, body, options.monitor));
+    return reader_of(read_compressed(*file, std::move(body), options.monitor));
   }
   return open_records(std::move(file), std::move(body), options.monitor);
 }

@@ -1,6 +1,7 @@
 #include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/cloud/conventions.hpp>
+#include <cloudcut/io/cloud/ply_extras.hpp>
 #include <cloudcut/io/cloud/ply_header.hpp>
 #include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/limits.hpp>
@@ -11,13 +12,6 @@
 
 namespace cloudcut::cloud {
 namespace {
-
-struct PlyExtras : FormatHeader {
-  std::vector<std::string> comments;
-  /// The properties of the faces other than their corners. They hold while `faces` is the frame's.
-  std::vector<Property> face_properties;
-  std::shared_ptr<const Faces> faces;
-};
 
 bool is_list(const Property& property) { return property.length_type.has_value(); }
 
@@ -81,18 +75,17 @@ void read_viewport(const Element& camera, PlyHeader& header) {
   header.width = extent("viewportx");
 }
 
-/// Sorts the elements into points, faces, and what is left out.
-Body body_of(PlyHeader header, const Monitor& monitor) {
+/// Sorts the elements into points, faces, and the others.
+Body body_of(PlyHeader header, const std::shared_ptr<PlyExtras>& extras, const Monitor& monitor) {
   Element* vertices = find_element(header, "vertex");
   regularize_lists(*vertices, monitor);
   Body body{*vertices, header.storage};
   body.remarks = header.remarks;
-  auto extras = std::make_shared<PlyExtras>();
+  extras->dialect = Dialect::ply;
   extras->comments = header.comments;
 
-  std::vector<std::string> left_out;
   for (Element& element : header.elements) {
-    if (&element == vertices || element.rows == 0) continue;
+    if (&element == vertices || (element.rows == 0 && element.name == "face")) continue;
     if (element.name == "camera") read_viewport(element, header);
     if (element.name == "face" && !extras->faces) {
       extras->faces = take_faces(element, vertices->rows);
@@ -101,39 +94,59 @@ Body body_of(PlyHeader header, const Monitor& monitor) {
         continue;
       }
     }
-    left_out.push_back(shown_word(element.name));
+    extras->others.push_back(std::move(element));
   }
-  if (!left_out.empty()) {
-    monitor.warn(fmt::format("only vertices and faces are read, and not the element {}",
-                             listed(left_out, " or ")));
+  if (const std::string names = names_of(extras->others); !names.empty()) {
+    monitor.note(fmt::format("the element {} is not used, and only a PLY output keeps it", names));
   }
   if (header.height > 1 && header.width > 0 && header.height * header.width == vertices->rows) {
     body.metadata.shape = {header.height, header.width};
   }
   body.metadata.faces = extras->faces;
-  body.metadata.header = extras;
+  body.header = extras;
   return body;
 }
 
 Type length_type(std::size_t longest) { return longest < 256 ? Type::uint8 : Type::uint32; }
 
-Element face_element(const Faces& faces, std::span<const Property> others, const Monitor& monitor) {
+std::size_t longest_list(const Property& property) {
+  std::size_t longest = 0;
+  for (std::size_t row = 1; row < property.starts.size(); ++row) {
+    longest = std::max<std::size_t>(longest, property.starts[row] - property.starts[row - 1]);
+  }
+  return longest;
+}
+
+void make_one_word(std::string& name) {
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c <= ' '; }, '_');
+}
+
+/// With names and types that every reader knows. A list's length keeps its type where it can.
+Element writable(Element element, const Monitor& monitor) {
+  make_one_word(element.name);
+  for (Property& property : element.properties) {
+    make_one_word(property.name);
+    if (element.rows == 0) continue;
+    property.values = without_int64(property.name, property.values, monitor);
+    property.type = property.values.type();
+    if (!property.length_type) continue;
+    const std::size_t longest = longest_list(property);
+    const std::size_t size = size_of(*property.length_type);
+    if (size == 1 || size == 8 || longest >= std::size_t{1} << (8 * size - 1)) {
+      property.length_type = length_type(longest);
+    }
+  }
+  return element;
+}
+
+Element face_element(const Faces& faces, std::span<const Property> others) {
   Property corners = property_of("vertex_indices", Column(faces.corners).as(Type::int32));
   corners.starts = faces.starts;
   Element element{"face", faces.size(), {std::move(corners)}};
-  for (const Property& property : others) {
-    Property& copy = element.properties.emplace_back(property);
-    std::ranges::replace_if(
-        copy.name, [](unsigned char c) { return c <= ' '; }, '_');
-    copy.values = without_int64(copy.name, copy.values, monitor);
-    copy.type = copy.values.type();
-  }
+  element.properties.insert(element.properties.end(), others.begin(), others.end());
   for (Property& property : element.properties) {
-    std::size_t longest = 0;
-    for (std::size_t f = 1; f < property.starts.size(); ++f) {
-      longest = std::max<std::size_t>(longest, property.starts[f] - property.starts[f - 1]);
-    }
-    if (!property.starts.empty()) property.length_type = length_type(longest);
+    if (!property.starts.empty()) property.length_type = length_type(longest_list(property));
   }
   return element;
 }
@@ -157,10 +170,15 @@ std::unique_ptr<Reader> open_ply(const std::string& path, const ReadOptions& opt
   if (header.storage == Storage::ascii) {
     read_text_body(*file, lines, header.elements, options.monitor);
   } else if (!only_records) {
-    read_ply_binary(*file, lines.offset(), header.elements, options.monitor);
+    read_ply_binary(*file, lines.offset(), header, options.monitor);
   }
-  Body body = body_of(std::move(header), options.monitor);
-  if (body.storage == Storage::ascii || !only_records) return reader_of(body.frame_of(body.points));
+  const auto extras = std::make_shared<PlyExtras>();
+  Body body = body_of(std::move(header), extras, options.monitor);
+  if (body.storage == Storage::ascii || !only_records) {
+    Frame frame = body.whole();
+    if (!extras->others.empty()) extras->order = RowOrder(frame);
+    return reader_of(std::move(frame));
+  }
   body.offset = lines.offset();
   return open_records(std::move(file), std::move(body), options.monitor);
 }
@@ -184,16 +202,19 @@ void write_ply(const Frame& frame, OutputFile& file, const WriteOptions& options
   }
 
   std::span<const Property> face_properties;
+  std::vector<Element> others;
   if (const auto* extras = dynamic_cast<const PlyExtras*>(metadata.header.get())) {
     header.comments = extras->comments;
+    others = extras->others_for(frame, options.monitor);
     if (extras->faces == metadata.faces) {
       face_properties = extras->face_properties;
     } else if (!extras->face_properties.empty()) {
       options.monitor.warn("the faces have changed, so their other properties are left out");
     }
   }
-  if (metadata.faces) {
-    header.elements.push_back(face_element(*metadata.faces, face_properties, options.monitor));
+  if (metadata.faces) others.insert(others.begin(), face_element(*metadata.faces, face_properties));
+  for (Element& element : others) {
+    header.elements.push_back(writable(std::move(element), options.monitor));
   }
   file.append(format_ply_header(header));
   for (const Element& element : header.elements) write_body(element, file, options);

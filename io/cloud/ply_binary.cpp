@@ -1,154 +1,121 @@
-// PCL's PLYReader turns some integers into floats, drops lists that it does not expect and prints
-// to the console, so this listens to the parser underneath it.
+// PCL's parser takes only a file's name and reads the header again by its own rules, which refuse
+// Rhino's line ends and several types, so bodies with lists or several elements are walked here.
 
 #include <cloudcut/io/cloud/body.hpp>
 #include <cloudcut/io/cloud/ply_header.hpp>
 #include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/limits.hpp>
 
 #include <fmt/core.h>
-#include <pcl/io/ply/ply_parser.h>
 
-#include <deque>
+#include <algorithm>
 
 namespace cloudcut::cloud {
 namespace {
 
-using Parser = pcl::io::ply::ply_parser;
-
-/// Collects what PCL parses, and holds it to our own reading of the header.
-class Listener {
+class ElementWalker {
  public:
-  Listener(std::span<Element> elements, std::uint64_t offset, const Monitor& monitor)
-      : elements_(elements), offset_(offset), monitor_(monitor) {
-    parser_.error_callback([this](std::size_t line, const std::string& message) {
-      if (!in_body_) reject_header(fmt::format("line {}", line), message);
-    });
-    parser_.element_definition_callback(
-        [this](const std::string& /*name*/, std::size_t rows) { return define_element(rows); });
-    parser_.end_header_callback([this] {
-      if (runs_.size() != elements_.size()) disagree();
-      for (std::size_t e = 0; e < elements_.size(); ++e) {
-        if (runs_[e].size() != elements_[e].properties.size()) disagree();
-      }
-      return in_body_ = true;
-    });
-    listen<std::int8_t, std::uint8_t, std::int16_t, std::uint16_t, std::int32_t, std::uint32_t,
-           float, double>();
-  }
+  ElementWalker(const InputFile& file, std::uint64_t offset, Storage storage,
+                const Monitor& monitor)
+      : bytes_(file.read(offset, file.size() - offset, "the rows")),
+        offset_(offset),
+        is_swapped_(storage == Storage::binary_big_endian),
+        monitor_(monitor) {}
 
-  /// Returns the offset at which the rows end.
-  std::uint64_t read(const std::string& path) {
-    try {
-      parser_.parse(path);
-    } catch (const std::logic_error&) {
-      disagree();
+  std::uint64_t offset() const { return offset_ + at_; }
+
+  /// The first pass finds the lengths of the lists, so nothing is allocated that the file lacks.
+  void read(Element& element) {
+    const std::size_t start = at_;
+    measure(element);
+    std::vector<std::byte*> targets;
+    targets.reserve(element.properties.size());
+    for (Property& property : element.properties) {
+      targets.push_back(
+          property.allocate(property.length_type ? property.starts.back() : element.rows));
     }
-    if (!in_body_) disagree();
-    for (std::size_t e = 0; e < elements_.size(); ++e) {
-      Element& element = elements_[e];
-      if (rows_read_[e] != element.rows) {
-        throw DataError(at_byte(offset_),
-                        fmt::format("the file ends after {} of the {} rows of {} that the header "
-                                    "promises; it is cut off or damaged",
-                                    rows_read_[e], element.rows, shown_word(element.name)));
-      }
-      for (std::size_t p = 0; p < element.properties.size(); ++p) {
-        const ParsedValues run = std::move(runs_[e][p]);
-        join({&run, 1}, element.properties[p]);
+    const std::byte* from = bytes_.data() + start;
+    std::vector<std::byte*> next = targets;
+    for (std::size_t row = 0; row < element.rows; ++row) {
+      if (row % kCheckedRows == 0) monitor_.check();
+      for (std::size_t p = 0; p < next.size(); ++p) {
+        const Property& property = element.properties[p];
+        std::size_t size = size_of(property.type);
+        if (property.length_type) {
+          from += size_of(*property.length_type);
+          size *= property.starts[row + 1] - property.starts[row];
+        }
+        next[p] = std::copy_n(from, size, next[p]);
+        from += size;
       }
     }
-    return offset_;
+    for (std::size_t p = 0; is_swapped_ && p < next.size(); ++p) {
+      swap_bytes({targets[p], next[p]}, size_of(element.properties[p].type));
+    }
   }
 
  private:
-  template <class... T>
-  void listen() {
-    Parser::scalar_property_definition_callbacks_type scalars;
-    Parser::list_property_definition_callbacks_type lists;
-    const auto listen_for = [&]<class Value>(Value) {
-      scalars.get<Value>() = [this](const std::string& /*element*/, const std::string& /*name*/) {
-        return collector<Value>(define_property(type_of<Value>(), 0));
-      };
-      lists.get<std::uint8_t, Value>() = list_definer<std::uint8_t, Value>();
-      lists.get<std::uint16_t, Value>() = list_definer<std::uint16_t, Value>();
-      lists.get<std::uint32_t, Value>() = list_definer<std::uint32_t, Value>();
-    };
-    (listen_for(T{}), ...);
-    parser_.scalar_property_definition_callbacks(scalars);
-    parser_.list_property_definition_callbacks(lists);
-  }
+  static constexpr std::size_t kCheckedRows = 65536;
 
-  template <class Length, class Value>
-  auto list_definer() {
-    return [this](const std::string& /*element*/, const std::string& /*name*/) {
-      ParsedValues* run = define_property(type_of<Value>(), sizeof(Length));
-      return std::tuple(counter<Length>(run), collector<Value>(run), nothing());
-    };
-  }
-
-  template <class Value>
-  std::function<void(Value)> collector(ParsedValues* run) {
-    return [this, run](Value value) {
-      append_numbers(run->bytes, value);
-      offset_ += sizeof value;
-    };
-  }
-
-  template <class Length>
-  std::function<void(Length)> counter(ParsedValues* run) {
-    return [this, run](Length length) {
-      run->lengths.push_back(length);
-      offset_ += sizeof length;
-    };
-  }
-
-  static std::function<void()> nothing() {
-    return [] {};
-  }
-
-  Parser::element_callbacks_type define_element(std::size_t rows) {
-    const std::size_t e = runs_.size();
-    if (e == elements_.size() || rows != elements_[e].rows) disagree();
-    runs_.emplace_back();
-    rows_read_.push_back(0);
-    const auto end_row = [this, e] {
-      if (++rows_read_[e] % 65536 == 0) monitor_.check();
-    };
-    return {nothing(), end_row};
-  }
-
-  ParsedValues* define_property(Type type, std::size_t length_bytes) {
-    if (runs_.empty()) disagree();
-    const std::vector<Property>& expected = elements_[runs_.size() - 1].properties;
-    const std::size_t p = runs_.back().size();
-    if (p == expected.size() || type != expected[p].type ||
-        length_bytes != (expected[p].length_type ? size_of(*expected[p].length_type) : 0)) {
-      disagree();
+  void measure(Element& element) {
+    for (Property& property : element.properties) {
+      if (property.length_type) property.starts = {0};
     }
-    return &runs_.back().emplace_back();
+    for (std::size_t row = 0; row < element.rows; ++row) {
+      if (row % kCheckedRows == 0) monitor_.check();
+      for (Property& property : element.properties) {
+        if (!property.length_type) {
+          skip(1, property.type, element, row);
+          continue;
+        }
+        const std::uint64_t length =
+            length_at(skip(1, *property.length_type, element, row), *property.length_type);
+        skip(length, property.type, element, row);
+        const std::uint64_t total = property.starts.back() + length;
+        if (total > kNoIndex)
+          require_within(total, kNoIndex, "values in lists of " + property.name);
+        property.starts.push_back(static_cast<Index>(total));
+      }
+    }
   }
 
-  [[noreturn]] static void reject_header(const std::string& place, const std::string& cause) {
-    throw DataError({"", place}, "PCL, which reads binary PLY with lists, refuses it: " + cause);
+  /// Passes `count` values, and returns the first.
+  const std::byte* skip(std::uint64_t count, Type type, const Element& element, std::size_t row) {
+    const std::size_t left = bytes_.size() - at_;
+    if (count > left || count * size_of(type) > left) {
+      throw DataError(at_byte(offset()),
+                      fmt::format("the file ends after {} of the {} rows of {} that the header "
+                                  "promises; it is cut off or damaged",
+                                  row, element.rows, shown_word(element.name)));
+    }
+    return bytes_.data() + std::exchange(at_, at_ + count * size_of(type));
   }
-  [[noreturn]] static void disagree() { reject_header("the header", "a line is malformed"); }
 
-  std::span<Element> elements_;
+  /// Some writers declare `char` and count up to 255, so no length is taken for negative.
+  std::uint64_t length_at(const std::byte* bytes, Type type) const {
+    const std::size_t size = size_of(type);
+    std::uint64_t length = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+      length = length << 8 | std::to_integer<std::uint64_t>(bytes[is_swapped_ ? i : size - 1 - i]);
+    }
+    return length;
+  }
+
+  Buffer<std::byte> bytes_;
   std::uint64_t offset_;
+  std::size_t at_ = 0;
+  bool is_swapped_;
   Monitor monitor_;
-  Parser parser_;
-  bool in_body_ = false;
-  /// By element and property. The callbacks point into them.
-  std::deque<std::deque<ParsedValues>> runs_;
-  std::vector<std::size_t> rows_read_;
 };
 
 }  // namespace
 
-void read_ply_binary(const InputFile& file, std::uint64_t offset, std::span<Element> elements,
+void read_ply_binary(const InputFile& file, std::uint64_t offset, PlyHeader& header,
                      const Monitor& monitor) {
   monitor.begin("reading", 0);
-  check_tail(file, Listener(elements, offset, monitor).read(file.path()), monitor);
+  ElementWalker walker(file, offset, header.storage, monitor);
+  for (Element& element : header.elements) walker.read(element);
+  check_tail(file, walker.offset(), monitor);
 }
 
 }  // namespace cloudcut::cloud

@@ -90,7 +90,8 @@ PlyHeader parse_ply_header(Lines& lines, const Monitor& monitor) {
     const Location location = lines.location();
     std::string_view rest = *line;
     const std::string_view keyword = take_word(rest);
-    if (keyword == "end_header") break;
+    // LSD-SLAM writes it as two words.
+    if (keyword == "end_header" || (keyword == "end" && words_of(rest) == Words{"header"})) break;
     if (keyword == "comment" || keyword == "obj_info") {
       parse_comment(std::string(*line), header, location);
       continue;

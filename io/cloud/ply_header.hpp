@@ -22,8 +22,8 @@ PlyHeader parse_ply_header(Lines& lines, const Monitor& monitor);
 
 std::string format_ply_header(const PlyHeader& header);
 
-/// Fills the elements of a binary file, whose header ends at `offset`, with PCL's parser.
-void read_ply_binary(const InputFile& file, std::uint64_t offset, std::span<Element> elements,
+/// Fills the elements of a binary file, whose header ends at `offset`.
+void read_ply_binary(const InputFile& file, std::uint64_t offset, PlyHeader& header,
                      const Monitor& monitor);
 
 }  // namespace cloudcut::cloud

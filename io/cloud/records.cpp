@@ -3,6 +3,7 @@
 #include <cloudcut/io/cloud/conventions.hpp>
 #include <cloudcut/io/cloud/untyped.hpp>
 #include <cloudcut/io/common/bytes.hpp>
+#include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/limits.hpp>
 
 #include <fmt/core.h>
@@ -41,6 +42,7 @@ class RecordReader final : public Reader {
     require_within(row_bytes_, kMaxCloudRowBytes, "bytes a point", {"", "the header"});
     file_->require(body_.offset, rows() * row_bytes_, fmt::format("its {} points", rows()));
     check_tail(*file_, body_.offset + rows() * row_bytes_, monitor);
+    find_top_byte();
   }
 
   std::size_t rows() const override { return body_.points.rows; }
@@ -67,6 +69,25 @@ class RecordReader final : public Reader {
   }
 
  private:
+  /// Whether it needs a column must be known before any range is read.
+  void find_top_byte() {
+    const Property* rgb = packed_rgb(body_.points);
+    if (rgb == nullptr) return;
+    std::size_t offset = body_.storage == Storage::binary_big_endian ? 0 : 3;
+    for (const Property* p = body_.points.properties.data(); p != rgb; ++p)
+      offset += p->row_bytes();
+    const std::size_t block = 1 + kBlockBytes / row_bytes_;
+    Buffer<std::byte> bytes(std::min(block, rows()) * row_bytes_);
+    TopByte top{rgb->type};
+    for (std::size_t first = 0; first < rows() && !top.varies; first += block) {
+      monitor_.check();
+      const std::span part = std::span(bytes).first(std::min(block, rows() - first) * row_bytes_);
+      file_->read_into(body_.offset + first * row_bytes_, part, "the points");
+      top.add(part, row_bytes_, offset);
+    }
+    body_.keep(top);
+  }
+
   std::unique_ptr<const InputFile> file_;
   Body body_;
   std::size_t row_bytes_;
@@ -96,9 +117,29 @@ void require_expands_to(std::span<const std::byte> stream, std::size_t size, std
 
 }  // namespace
 
+void Body::keep(const TopByte& top_byte) {
+  if (!top_byte.says_something()) return;
+  if (!header) header = std::make_shared<CloudHeader>();
+  header->top_byte = top_byte;
+}
+
+Frame Body::whole() {
+  if (const Property* rgb = packed_rgb(points)) {
+    TopByte top{rgb->type};
+    top.add(rgb->values.bytes(), 4, 3);
+    keep(top);
+  }
+  return frame_of(points);
+}
+
 Frame Body::frame_of(const Element& part) const {
   Frame frame = to_frame(part);
+  if (header && header->top_byte.varies) {
+    frame.add(std::string(kTopByteColumn),
+              field_of(packed_rgb(part)->values.bytes(), 4, 3, Type::uint8));
+  }
   frame.metadata() = metadata;
+  frame.metadata().header = header;
   if (part.rows != points.rows) frame.metadata().shape.clear();
   remarks.apply(frame);
   return frame;
@@ -109,7 +150,7 @@ std::unique_ptr<Reader> open_records(std::unique_ptr<const InputFile> file, Body
   return std::make_unique<RecordReader>(std::move(file), std::move(body), monitor);
 }
 
-Frame read_compressed(const InputFile& file, const Body& body, const Monitor& monitor) {
+Frame read_compressed(const InputFile& file, Body body, const Monitor& monitor) {
   const Buffer<std::byte> sizes = file.read(body.offset, 8, "the compressed points' sizes");
   const std::size_t stored = load<std::uint32_t>(sizes, 0);
   const std::size_t expanded = load<std::uint32_t>(sizes, 4);
@@ -117,7 +158,7 @@ Frame read_compressed(const InputFile& file, const Body& body, const Monitor& mo
   require_within(expanded, kMaxCompressedCloudBytes, "bytes of compressed points", location);
 
   // Some writers compress the padding, and PCL leaves it out.
-  Element points = body.points;
+  Element& points = body.points;
   const auto matches = [&] {
     return expanded % points.rows == 0 && expanded / points.rows == points.row_bytes();
   };
@@ -135,7 +176,7 @@ Frame read_compressed(const InputFile& file, const Body& body, const Monitor& mo
     monitor.check();
     gather(cloud, p, points.properties[p].allocate(points.rows));
   });
-  return body.frame_of(points);
+  return body.whole();
 }
 
 std::string compress(const Element& points) {

@@ -53,6 +53,24 @@ bool may_bring_graph(const Settings& settings) {
   }
 }
 
+/// Each file counts its scans from 0. Among n files, scan s of file f becomes f + n s, so that no
+/// two share a number, and no file has to be opened to number those of another.
+void number_scans(Frame& frame, const std::string& path, const Settings& settings) {
+  const std::string& format = frame.metadata().format;
+  if (format != "e57" && format != "ptx") return;
+  const auto& paths = settings.texts("path");
+  if (paths.size() == 1) return;
+  const auto file = static_cast<std::size_t>(std::ranges::find(paths, path) - paths.begin());
+  const std::size_t files = paths.size();
+  const std::uint16_t* own = frame.at("scan").values<std::uint16_t>().data();
+  Buffer<std::uint32_t> numbers(frame.rows());
+  std::uint32_t* to = numbers.data();
+  for (std::size_t row = 0, rows = frame.rows(); row < rows; ++row) {
+    to[row] = static_cast<std::uint32_t>(file + files * own[row]);
+  }
+  frame.set("scan", Column(std::move(numbers)));
+}
+
 Frame run(StageContext& context) {
   ReadOptions options = read_options(context.settings);
   options.monitor = context.monitor;
@@ -63,6 +81,7 @@ Frame run(StageContext& context) {
     Frame& frame = frames.emplace_back(path.starts_with(kGeneratedPrefix)
                                            ? read_generated_path(path, context.monitor)
                                            : read_frame(path, options));
+    number_scans(frame, path, context.settings);
     understand(frame, context.settings);
     files.emplace_back().add(frame);
     times.add(frame, path);
@@ -75,19 +94,25 @@ Frame run(StageContext& context) {
 
 class UnderstandingReader final : public Reader {
  public:
-  UnderstandingReader(std::unique_ptr<Reader> reader, std::string format, const Settings& settings)
-      : reader_(std::move(reader)), format_(std::move(format)), settings_(settings) {}
+  UnderstandingReader(std::unique_ptr<Reader> reader, std::string path, std::string format,
+                      const Settings& settings)
+      : reader_(std::move(reader)),
+        path_(std::move(path)),
+        format_(std::move(format)),
+        settings_(settings) {}
 
   std::size_t rows() const override { return reader_->rows(); }
   Frame read(std::size_t begin, std::size_t end) const override {
     Frame frame = reader_->read(begin, end);
     frame.metadata().format = format_;
+    number_scans(frame, path_, settings_);
     understand(frame, settings_);
     return frame;
   }
 
  private:
   std::unique_ptr<Reader> reader_;
+  std::string path_;
   std::string format_;
   const Settings& settings_;
 };
@@ -95,18 +120,19 @@ class UnderstandingReader final : public Reader {
 std::unique_ptr<Reader> open(const Settings& settings, const std::string& path,
                              const Monitor& monitor) {
   if (path.starts_with(kGeneratedPrefix)) {
-    return std::make_unique<UnderstandingReader>(reader_of(read_generated_path(path, monitor)), "",
-                                                 settings);
+    return std::make_unique<UnderstandingReader>(reader_of(read_generated_path(path, monitor)),
+                                                 path, "", settings);
   }
   ReadOptions options = read_options(settings);
   options.monitor = monitor;
   const Format& format = format_to_read(path, options.format);
-  return std::make_unique<UnderstandingReader>(format.open(path, options), format.name, settings);
+  return std::make_unique<UnderstandingReader>(format.open(path, options), path, format.name,
+                                               settings);
 }
 
-/// Whether its rows can be read by range: KITTI, and PLY and PCD in binary without faces.
+/// Whether its rows can be read by range: KITTI, E57, and PLY and PCD in binary without faces.
 bool has_fixed_records(const std::string& path, const std::string& format) {
-  if (format != "ply" && format != "pcd") return format == "kitti";
+  if (format != "ply" && format != "pcd") return format == "kitti" || format == "e57";
   const InputFile file(path);
   std::string head(std::min<std::uint64_t>(file.size(), 1 << 16), '\0');
   file.read_into(0, std::as_writable_bytes(std::span(head)), "the header");
@@ -180,7 +206,7 @@ std::vector<Option> options() {
       {.name = "names",
        .kind = Kind::names,
        .help = "Names for the first columns of a text table. By default its header or its "
-               "format gives them."},
+               "format gives them. For a .bin, the names of all values of a point."},
       {.name = "text_columns",
        .kind = Kind::names,
        .help = "Columns of a text table to keep as they are written, even where they look "

@@ -186,3 +186,113 @@ def test_a_stray_line_end_does_not_change_what_a_kept_comment_says(cloudcut):
     cloudcut("convert", "in.ply", "out.ply")
     assert b"\nobj_info num_cols a b\n" in (cloudcut.folder / "out.ply").read_bytes()
     assert cloudcut.info("out.ply")["rows"] == 1
+
+
+@pytest.mark.parametrize(("line_end", "last"), [(b"\r", b"end_header"), (b"\n", b"end header")])
+def test_the_headers_of_rhino_and_lsd_slam(cloudcut, line_end, last):
+    lines = [b"ply", b"format binary_little_endian 1.0", b"element vertex 3", b"property uchar x"]
+    lines += [b"element face 1", b"property list char ushort vertex_index", last]
+    body = b"\n\r\7" + b"\3\2\0\1\0\0\0"
+    (cloudcut.folder / "in.ply").write_bytes(line_end.join([*lines, body]))
+    cloudcut("convert", "in.ply", "out.ply")
+    assert ply_columns(cloudcut.folder / "out.ply")["x"].tolist() == [10, 13, 7]
+    assert faces_of(cloudcut.folder / "out.ply") == [[[2, 1, 0]]]
+
+
+def elements_of(path):
+    return {
+        element.name: (
+            list(map(str, element.properties)),
+            [[np.asarray(value).tolist() for value in row] for row in element.data],
+        )
+        for element in read_ply(path)
+    }
+
+
+def test_a_real_rhino_mesh_keeps_its_material(cloudcut, data):
+    path = data / "newer_formats" / "ply" / "rhino_box.ply"
+    cloudcut("convert", path, "out.ply")
+    before, after = elements_of(path), elements_of(cloudcut.folder / "out.ply")
+    assert after["face"][1] == before["face"][1]
+    assert (after["vertex"], after["material"]) == (before["vertex"], before["material"])
+
+
+def save_wireframe(path, **layout):
+    vertices = np.rec.fromarrays(np.random.default_rng(1).random((4, 30)), names="x,y,z,intensity")
+    elements = {
+        "camera": np.array(
+            [(0.5, 30, 1)], [("focal", "f4"), ("viewportx", "i4"), ("viewporty", "i4")]
+        ),
+        "vertex": vertices,
+        "edge": np.array([(0, 29), (3, 4)], [("vertex1", "i4"), ("vertex2", "i4")]),
+        "tristrips": np.array([([0, 1, 2, -1],)], [("vertex_indices", "i4", 4)]),
+        "material": np.array([(7, 0.25)], [("ambient_red", "u1"), ("shine", "f8")]),
+        "unused": np.zeros(0, [("a", "i2")]),
+    }
+    described = [
+        PlyElement.describe(rows, name, len_types={"vertex_indices": "i4"})
+        for name, rows in elements.items()
+    ]
+    PlyData(described, **layout).write(path)
+    return elements_of(path)
+
+
+@pytest.mark.parametrize(
+    ("layout", "storage"),
+    [({"text": True}, "binary"), ({"byte_order": "<"}, "binary_big_endian"), ({}, "ascii")],
+)
+def test_other_elements_survive_a_rewrite(cloudcut, layout, storage):
+    before = save_wireframe(cloudcut.folder / "in.ply", **layout)
+    assert "warning" not in cloudcut("convert", "in.ply", "a.ply", "--storage", storage).stderr
+    cloudcut("convert", "a.ply", "b.ply")
+    assert elements_of(cloudcut.folder / "a.ply") == before
+    assert elements_of(cloudcut.folder / "b.ply") == before
+    assert "only PLY holds the element" in cloudcut("convert", "in.ply", "out.pcd").stderr
+
+
+@pytest.mark.parametrize("options", [["--column", "z"], ["--tiles"]])
+def test_other_elements_survive_denoising(cloudcut, options):
+    before = save_wireframe(cloudcut.folder / "in.ply")
+    cloudcut("denoise", "in.ply", "out.ply", "--strength", 1, *options)
+    after = elements_of(cloudcut.folder / "out.ply")
+    assert after.pop("vertex") != before.pop("vertex")
+    assert after == before
+
+
+def test_elements_that_number_the_vertices_go_when_those_change(cloudcut):
+    save_wireframe(cloudcut.folder / "in.ply")
+    (cloudcut.folder / "p.yaml").write_text(
+        "stages:\n- {type: read, path: in.ply}\n- {type: filter, where: x < 0.5}\n"
+        "- {type: write, path: out.ply}"
+    )
+    assert "'edge' and 'tristrips', which may refer" in cloudcut("run", "p.yaml").stderr
+    after = elements_of(cloudcut.folder / "out.ply")
+    assert list(after) == ["vertex", "camera", "material", "unused"]
+    assert after["camera"][1] == [[0.5, len(after["vertex"][1]), 1]]
+
+
+@pytest.mark.parametrize("varies", [False, True])
+@pytest.mark.parametrize(
+    ("suffix", "storages"),
+    [
+        ("pcd", ["binary_compressed", "ascii", "binary"]),
+        ("ply", ["binary_big_endian", "ascii", "binary"]),
+    ],
+)
+def test_the_top_byte_of_rgb_survives_every_storage(cloudcut, suffix, storages, varies):
+    count = 40_000
+    rgb = np.random.default_rng(1).integers(2**24, size=count, dtype="u4") | 0xFF000000
+    rgb[-1] &= 0x7FFFFFFF if varies else 0xFFFFFFFF
+    body = np.column_stack([np.arange(count, dtype="f4").view("u4"), rgb]).tobytes()
+    header = (
+        f"FIELDS x rgb\nSIZE 4 4\nTYPE F F\nPOINTS {count}\nDATA binary\n"
+        if suffix == "pcd"
+        else f"ply\nformat binary_little_endian 1.0\nelement vertex {count}\nproperty float x\n"
+        "property float rgb\nend_header\n"
+    )
+    (cloudcut.folder / f"0.{suffix}").write_bytes(header.encode() + body)
+    for i, storage in enumerate(storages):
+        cloudcut("convert", f"{i}.{suffix}", f"{i + 1}.{suffix}", "--storage", storage)
+    written = (cloudcut.folder / f"3.{suffix}").read_bytes()
+    assert written.endswith(body) and b" rgb\n" in written[:300]
+    assert ("rgb_top_byte" in ours(cloudcut, f"0.{suffix}")) == varies

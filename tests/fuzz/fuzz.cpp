@@ -168,6 +168,18 @@ ReadOptions settle_table(Frame& frame) {
   return options;
 }
 
+/// A mutated page of E57 would never get past its CRC-32C.
+void mend_checksums(std::string& bytes) {
+  for (std::size_t page = 0; page + 1024 <= bytes.size(); page += 1024) {
+    std::uint32_t crc = ~0U;
+    for (const unsigned char byte : std::string_view(bytes).substr(page, 1020)) {
+      crc ^= byte;
+      for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ (crc & 1) * 0x82f63b78;
+    }
+    store(std::as_writable_bytes(std::span(bytes)), page + 1020, __builtin_bswap32(~crc));
+  }
+}
+
 /// The size of the input chooses among the ways to read and to write LAS.
 void exercise(std::size_t size) {
   Frame frame;
@@ -213,8 +225,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace cloudcut;
   const double start = seconds_used();
   if (start > target().seconds) std::raise(SIGUSR1);  // asks libFuzzer to stop
-  std::ofstream(target().input, std::ios::binary)
-      .write(reinterpret_cast<const char*>(data), static_cast<std::streamsize>(size));
+  std::string bytes(data, data + size);
+  if (target().name == "e57") mend_checksums(bytes);
+  std::ofstream(target().input, std::ios::binary) << bytes;
   exercise(size);
   if (seconds_used() - start > kSecondsPerInput) fail("this input takes too long");
   return 0;

@@ -225,8 +225,19 @@ TEST_F(Cloud, WhatIsNotReadIsNamed) {
            "1\nproperty int v",
            "1 0\n2 1 5\n3\n4\n"));
   read(pcd("FIELDS a", "1", "binary\n12345678"));
-  EXPECT_TRUE(mentions(testing::PrintToString(heard.warnings),
-                       {"line 12 on", "'views'", "'edge'", "last 4 bytes"}));
+  EXPECT_TRUE(
+      mentions(testing::PrintToString(heard.warnings), {"line 12 on", "'views'", "last 4 bytes"}));
+}
+
+TEST_F(Cloud, EdgesDoNotOutliveTheOrderOfTheirVertices) {
+  const Frame frame = read(ply(
+      "ascii", "element vertex 2\nproperty int x\nelement edge 1\nproperty int v", "5\n6\n1\n"));
+  round_trip(frame, kVariants[3]);
+  EXPECT_TRUE(test::file_bytes(folder.path("a.ply")).ends_with("\n5\n6\n1\n"));
+  EXPECT_TRUE(heard.warnings.empty());
+  round_trip(frame.take(std::vector<Index>{1, 0}), kVariants[3]);
+  EXPECT_TRUE(test::file_bytes(folder.path("a.ply")).ends_with("\n6\n5\n"));
+  EXPECT_TRUE(mentions(heard.warnings.at(0), {"'edge'", "left out"}));
 }
 
 TEST_F(Cloud, FacesWithSurplusValuesKeepOnlyTheirLeadingLists) {
