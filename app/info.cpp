@@ -83,6 +83,7 @@ Digest digest_of(const Frame& frame) {
   // These hold on to whole columns. That there is a header says that a lacking integer is 0.
   metadata.faces = nullptr;
   metadata.semantics = nullptr;
+  metadata.origins = nullptr;
   if (metadata.header) metadata.header = std::make_shared<const FormatHeader>();
   return digest;
 }

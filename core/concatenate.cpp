@@ -1,4 +1,5 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/origins.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/semantics.hpp>
 
@@ -136,6 +137,7 @@ Metadata join_metadata(std::span<const Frame> frames) {
   Metadata metadata = frames[0].metadata();
   metadata.shape.clear();
   metadata.faces = join_faces(frames);
+  metadata.origins = join_origins(frames);
   for (const Frame& frame : frames.subspan(1)) {
     if (metadata.crs.empty()) metadata.crs = frame.metadata().crs;
     if (!frame.metadata().semantics) continue;
@@ -144,6 +146,16 @@ Metadata join_metadata(std::span<const Frame> frames) {
     metadata.semantics = std::make_shared<const Semantics>(std::move(both));
   }
   return metadata;
+}
+
+/// Takes a column's values out of the frame, so that only one column at a time is held twice.
+/// Removing it would move all later ones, so a column of width 0 keeps its place.
+std::optional<Column> take_out(Frame& frame, const std::string& name) {
+  const Column* found = frame.find(name);
+  if (found == nullptr || found->width() == 0) return {};
+  Column column = *found;
+  frame.set(name, Column(Type::int8, nullptr, frame.rows(), 0));
+  return column;
 }
 
 Frame frame_with(const Column& column) {
@@ -169,11 +181,10 @@ Frame concatenate(std::vector<Frame> frames, const Monitor& monitor) {
   for (const Frame& leader : frames) {
     for (const std::string& name : leader.names()) {
       monitor.check();
+      if (leader.at(name).width() == 0) continue;
       std::vector<Part> parts;
       for (std::size_t i = 0; i < frames.size(); ++i) {
-        parts.push_back({source_name(frames, i), frames[i].rows(), std::nullopt});
-        if (const Column* column = frames[i].find(name)) parts.back().column = *column;
-        frames[i].remove(name);  // so that only one column at a time is held twice
+        parts.push_back({source_name(frames, i), frames[i].rows(), take_out(frames[i], name)});
       }
       joined.add(name, join(name, parts, rows, missing_is_zero, monitor));
     }

@@ -1,15 +1,24 @@
 #include <cloudcut/core/error.hpp>
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/core/origins.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/semantics.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 namespace cloudcut {
+namespace {
+
+std::size_t hash_of_name(std::string_view name) {
+  return std::hash<std::string>()(lowercase(name));
+}
+
+}  // namespace
 
 Frame::Frame(std::size_t rows) : rows_(rows) {
   if (rows > kMaxRows) {
@@ -58,10 +67,11 @@ Column Frame::numbers(std::span<const std::string> names) const {
 
 void Frame::add(std::string name, Column column) {
   require_rows(fmt::format("column '{}'", name), column.rows());
-  if (std::ranges::find(columns_, name, &NamedColumn::name) != columns_.end()) {
+  if (const std::size_t i = position(name); i < columns_.size() && columns_[i].name == name) {
     throw DataError({metadata_.path}, fmt::format("two columns are named '{}'", name));
   }
   columns_.push_back({std::move(name), std::move(column)});
+  index_names(columns_.size() - 1);
 }
 
 void Frame::set(std::string_view name, Column column) {
@@ -86,7 +96,10 @@ void Frame::assign(std::string_view name, const Column& column) {
 
 void Frame::remove(std::string_view name) {
   const std::size_t i = position(name);
-  if (i < columns_.size()) columns_.erase(columns_.begin() + static_cast<std::ptrdiff_t>(i));
+  if (i < columns_.size()) {
+    columns_.erase(columns_.begin() + static_cast<std::ptrdiff_t>(i));
+    index_names(0);
+  }
   if (semantics_of(*this).find_no_data(name) == nullptr) return;
   Semantics semantics = semantics_of(*this);
   std::erase_if(semantics.no_data,
@@ -106,16 +119,32 @@ Frame Frame::take(std::span<const Index> rows) const {
   taken.metadata_.faces.reset();
   taken.metadata_.flow_offset.reset();
   for (const auto& [name, column] : columns_) taken.columns_.push_back({name, column.take(rows)});
+  taken.slots_ = slots_;
+  if (metadata_.origins) taken.metadata_.origins = metadata_.origins->take(rows);
   return taken;
 }
 
 std::size_t Frame::position(std::string_view name) const {
-  auto found = std::ranges::find(columns_, name, &NamedColumn::name);
-  if (found == columns_.end()) {
-    found = std::ranges::find_if(
-        columns_, [&](const NamedColumn& entry) { return equal_ignoring_case(entry.name, name); });
+  std::size_t found = columns_.size();
+  if (columns_.empty()) return found;
+  for (std::size_t probe = hash_of_name(name);; ++probe) {
+    const Index i = slots_[probe & (slots_.size() - 1)];
+    if (i == kNoIndex) return found;
+    if (columns_[i].name == name) return i;
+    if (i < found && equal_ignoring_case(columns_[i].name, name)) found = i;
   }
-  return static_cast<std::size_t>(found - columns_.begin());
+}
+
+void Frame::index_names(std::size_t first) {
+  if (first == 0 || 2 * columns_.size() > slots_.size()) {
+    slots_.assign(std::bit_ceil(4 * columns_.size()), kNoIndex);
+    first = 0;
+  }
+  for (std::size_t i = first; i < columns_.size(); ++i) {
+    std::size_t probe = hash_of_name(columns_[i].name);
+    while (slots_[probe & (slots_.size() - 1)] != kNoIndex) ++probe;
+    slots_[probe & (slots_.size() - 1)] = static_cast<Index>(i);
+  }
 }
 
 Column Frame::converted(std::string_view name, const Column& column, Type type) const {

@@ -55,11 +55,15 @@ class Frame {
 
  private:
   std::size_t position(std::string_view name) const;
+  /// Enters the columns from `first` on in slots_.
+  void index_names(std::size_t first);
   Column converted(std::string_view name, const Column& column, Type type) const;
   void require_rows(std::string_view what, std::size_t rows) const;
 
   std::size_t rows_;
   std::vector<NamedColumn> columns_;
+  /// Positions in columns_ by the hash of their names in lower case, with open addressing.
+  std::vector<Index> slots_;
   std::shared_ptr<const Graph> graph_;
   Metadata metadata_;
 };

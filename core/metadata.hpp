@@ -24,6 +24,7 @@ struct FormatHeader {
   virtual ~FormatHeader() = default;
 };
 
+class Origins;
 struct Semantics;
 
 /// What a frame knows about its source. Every part may be empty.
@@ -41,6 +42,8 @@ struct Metadata {
   std::optional<double> flow_offset;
   /// What `read` found the fields to mean: units, markers of no data, points that take no part.
   std::shared_ptr<const Semantics> semantics{};
+  /// Of rows that were read from text: that text, from which untouched cells are written again.
+  std::shared_ptr<const Origins> origins{};
 };
 
 }  // namespace cloudcut

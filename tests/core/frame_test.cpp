@@ -80,5 +80,21 @@ TEST(Graph, NamesTheEdgeThatIsWrong) {
   EXPECT_TRUE(throws<DataError>([] { Graph(2, {{0, 1}}, {1.0, 2.0}); }, {"2 weights"}));
 }
 
+TEST(Frame, FindsEachOfManyNamesAfterRemovals) {
+  const auto number = [](std::int32_t value) { return Column(Buffer<std::int32_t>{value}); };
+  Frame frame(1);
+  for (int i = 0; i < 300; ++i) {
+    frame.add("Band" + std::to_string(i), number(i));
+    frame.add("band" + std::to_string(i), number(-i));
+  }
+  for (int i = 0; i < 300; i += 3) frame.remove("Band" + std::to_string(i));
+  const Frame taken = frame.take(std::vector<Index>{0});
+  for (int i = 0; i < 300; ++i) {
+    EXPECT_EQ(taken.at("band" + std::to_string(i)).values<std::int32_t>()[0], -i);
+    EXPECT_EQ(taken.at("BAND" + std::to_string(i)).values<std::int32_t>()[0], i % 3 == 0 ? -i : i);
+  }
+  EXPECT_EQ(taken.find("band300"), nullptr);
+}
+
 }  // namespace
 }  // namespace cloudcut
