@@ -1,5 +1,7 @@
 #include "shortcuts.hpp"
 
+#include <cloudcut/io/formats.hpp>
+#include <cloudcut/io/table/table.hpp>
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/stages/registry.hpp>
 
@@ -28,6 +30,32 @@ bool names_several_files(const std::string& path) {
     return matching_files(native_path(path)).size() > 1;
   } catch (const ConfigError&) {
     return false;  // the plan will say what is wrong with it
+  }
+}
+
+bool may_read_tables(StageConfig& read) {
+  const auto given = std::ranges::find(read.arguments, "format", &Argument::name);
+  const std::string format = given != read.arguments.end() ? given->items[0] : "";
+  const auto is_table = [&](const std::string& file) {
+    return text::is_table_format(format_to_read(file, format).name);
+  };
+  if (path_of(read).starts_with(kGeneratedPrefix)) return false;
+  try {
+    return std::ranges::any_of(matching_files(native_path(path_of(read))), is_table);
+  } catch (const Error&) {
+    return true;  // the plan will say what is wrong with it
+  }
+}
+
+/// Other inputs have no dialect to depart from, and with the option left at its default, their
+/// conversions can resume the work of a release that did not have it.
+void omit_idle_dialect(Config& config) {
+  std::vector<Argument>& arguments = config.stages.back().arguments;
+  const auto is_standard = [](const Argument& argument) {
+    return argument.name == "dialect" && argument.items[0] == "standard";
+  };
+  if (std::ranges::any_of(arguments, is_standard) && !may_read_tables(config.stages.front())) {
+    std::erase_if(arguments, is_standard);
   }
 }
 
@@ -113,7 +141,10 @@ std::span<const Shortcut> shortcuts() {
        .help = "Draw a column from above, as a GeoTIFF",
        .stages = {"read", "raster"},
        .picture_name = "{name}.tif"},
-      {"convert", "Write a file in another format", {"read", "write"}},
+      {"convert",
+       "Write a file in another format",
+       {"read", "write"},
+       {{"write", "dialect", "standard"}}},
       {"info", "Show a file's rows, columns, ranges and coordinate system", {"read"}},
   };
   return table;
@@ -166,6 +197,7 @@ Config config_of(const Shortcut& shortcut, std::span<const Flag> flags, bool has
     }
   }
   mark_output_folder(config);
+  omit_idle_dialect(config);
   if (!shortcut.picture_name.empty()) {
     std::string& output = path_of(config.stages.back());
     if (output.ends_with('/')) output += shortcut.picture_name;

@@ -20,7 +20,7 @@ set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libcloudcut-dev)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 # Those of cloudcutConfig.cmake.in, and PCL.
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS
-    "libeigen3-dev, libfmt-dev, libjpeg-dev, libpcl-dev, libpng-dev, libtbb-dev, \
+    "libeigen3-dev, libfmt-dev, libicu-dev, libjpeg-dev, libpcl-dev, libpng-dev, libtbb-dev, \
 libtiff-dev, libyaml-cpp-dev, zlib1g-dev")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_RECOMMENDS libproj25)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "Static C++ libraries, their headers and a CMake package.")

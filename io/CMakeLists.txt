@@ -1,4 +1,5 @@
 find_package(FastFloat REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
 find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
@@ -8,7 +9,7 @@ include(pcl)
 find_path(GeoTIFF_INCLUDE_DIR geokeys.h PATH_SUFFIXES geotiff libgeotiff REQUIRED)
 find_path(PROJ_INCLUDE_DIR proj_experimental.h REQUIRED)
 
-cloudcut_module(io USES core LINKS JPEG::JPEG PNG::PNG cloudcut::pcl TIFF::TIFF ZLIB::ZLIB
+cloudcut_module(io USES core LINKS ICU::uc JPEG::JPEG PNG::PNG cloudcut::pcl TIFF::TIFF ZLIB::ZLIB
                       ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:FastFloat::fast_float>)
 target_include_directories(cloudcut_io SYSTEM PRIVATE ${GeoTIFF_INCLUDE_DIR} ${PROJ_INCLUDE_DIR})
 
@@ -25,6 +26,9 @@ cloudcut_unit(cloudcut_io cold "${lightly}"
               las/header.cpp las/piecewise.cpp las/plan.cpp las/reader.cpp las/writer.cpp laz/layout.cpp
               npy/archive.cpp npy/array_header.cpp npy/graph.cpp npy/npy.cpp npy/zip.cpp
               table/column_names.cpp table/dialect.cpp table/layout.cpp table/reader.cpp text/source.cpp)
+cloudcut_unit(cloudcut_io rewrite -O2
+              table/cell_writer.cpp table/line_writer.cpp table/original.cpp table/page.cpp
+              table/spectra.cpp table/style.cpp table/writer.cpp text/code_page.cpp text/normal_form.cpp)
 # libgeotiff's headers bring thousands of global names.
 cloudcut_unit(cloudcut_io geo "${lightly}" crs/*.cpp geotiff/*.cpp las/crs.cpp las/draft_crs.cpp)
 # PCL's headers bring Eigen and Boost, which no other edit should wait for.

@@ -19,6 +19,7 @@ struct TableOptions {
   /// Of the first columns, in the place of any header's.
   std::vector<std::string> names{};
   std::vector<std::string> text_columns{};
+  std::string encoding{};
 };
 
 struct ReadOptions {
@@ -41,6 +42,16 @@ struct LasOptions {
   std::vector<double> scale{};
 };
 
+/// For writing tables of text. Whatever is left at its default is as in the file that the rows came
+/// from, if that has the same format, and else as the format has it.
+struct TableDialect {
+  /// Whether to go by the format in either case.
+  bool is_standard = false;
+  char separator = 0;
+  char decimal = 0;
+  std::string encoding{};
+};
+
 struct WriteOptions {
   /// Empty: go by the extension.
   std::string format{};
@@ -53,6 +64,7 @@ struct WriteOptions {
   std::optional<Type> coordinates{};
   std::vector<double> shift{};
   LasOptions las{};
+  TableDialect table{};
 };
 
 }  // namespace cloudcut

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 namespace cloudcut::text {
 namespace {
@@ -206,6 +207,8 @@ std::string element_name(std::string_view name, std::size_t index) {
 }
 
 std::vector<NamedColumn> join_vectors(std::vector<NamedColumn> columns) {
+  std::set<std::string_view> names;
+  for (const NamedColumn& column : columns) names.insert(column.name);
   std::vector<NamedColumn> joined;
   for (std::size_t c = 0, width = 0; c < columns.size(); c += std::max<std::size_t>(width, 1)) {
     const std::string stem = columns[c].name.substr(0, columns[c].name.rfind("[0]"));
@@ -214,7 +217,7 @@ std::vector<NamedColumn> join_vectors(std::vector<NamedColumn> columns) {
     };
     width = 0;
     while (c + width < columns.size() && continues(columns[c + width])) ++width;
-    if (width < 2 || stem.empty() || std::ranges::count(columns, stem, &NamedColumn::name) > 0) {
+    if (width < 2 || stem.empty() || names.contains(stem)) {
       width = 1;
       joined.push_back(columns[c]);
     } else {

@@ -1,6 +1,8 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/table/cells.hpp>
 #include <cloudcut/io/table/columns.hpp>
+#include <cloudcut/io/text/normal_form.hpp>
 #include <cloudcut/io/text/number.hpp>
 
 #include <fmt/core.h>
@@ -13,6 +15,8 @@
 
 namespace cloudcut::text {
 namespace {
+
+constexpr std::size_t kMostClasses = 65'536;
 
 /// The 64-bit type that holds every integer of the column, if one does.
 std::optional<Type> wide_type(const RawColumn& column) {
@@ -81,39 +85,87 @@ struct CellCounts {
   }
 };
 
-void judge(const CellCounts& counts, const std::string& name, const Source& source) {
+/// No command can do without a position, and the columns of a bare cloud are known by their values.
+bool must_hold_numbers(const Original& table, std::size_t c) {
+  if (table.layout.names.empty() && (c < 3 || holds_points(table.format))) return true;
+  const auto has = [&](std::string_view axis) {
+    return std::ranges::any_of(
+        table.fields, [&](const Field& field) { return equal_ignoring_case(field.name, axis); });
+  };
+  return is_among(table.fields[c].name, {"x", "y", "z"}) && has("x") && has("y") && has("z");
+}
+
+void judge(const CellCounts& counts, Original& table, std::size_t c) {
+  const Source& source = table.source;
+  Field& field = table.fields[c];
   const std::string_view word = counts.first_word;
+  const std::string name = shown(field.name);
   if (counts.words == 0) {
     return source.note(nullptr, fmt::format("column {} is read as text, to keep its leading zeros "
                                             "or long numbers as they are",
-                                            shown(name)));
-  }
-  if (counts.foreign == counts.words) {
-    source.fail(word.data(),
-                fmt::format("{} in column {} has another decimal mark than the rest of "
-                            "the file; set `decimal`, or list it in `text_columns`",
-                            shown(word), shown(name)));
+                                            name));
   }
   const bool mostly_numbers = counts.numbers > counts.words;
   const bool rare = counts.words <= std::max<std::size_t>(1, counts.numbers / 100);
-  if (mostly_numbers && (counts.has_reals || (rare && counts.codes < counts.words))) {
-    source.fail(word.data(),
-                fmt::format("{} is not a number, as the other values of column {} are; correct it, "
-                            "or list the column in `text_columns`",
-                            shown(word), shown(name)));
+  if (counts.foreign == counts.words) {
+    field.complaint = fmt::format(
+        "{} in column {} has another decimal mark than the rest of the file; set `decimal`, or "
+        "list "
+        "it in `text_columns`",
+        shown(word), name);
+  } else if (mostly_numbers && (counts.has_reals || (rare && counts.codes < counts.words))) {
+    field.complaint = fmt::format(
+        "{} is not a number, as the other values of column {} are; correct it, or list the column "
+        "in `text_columns`",
+        shown(word), name);
   }
-  if (mostly_numbers || counts.has_reals) {
+  if (!field.complaint.empty()) {
+    const bool repeats_header = !table.layout.names.empty() && word == table.layout.names[c];
+    if (repeats_header || must_hold_numbers(table, c)) source.fail(word.data(), field.complaint);
+    field.stray_word = word.data();
+    source.warn(word.data(), field.complaint + "; meanwhile the column is read as text");
+  } else if (mostly_numbers || counts.has_reals) {
     source.warn(word.data(),
                 fmt::format("{} is not a number, so column {} is read as text; listing "
                             "it in `text_columns` confirms that",
-                            shown(word), shown(name)));
+                            shown(word), name));
   }
 }
+
+/// Numbers the texts of a column. Those that differ only in Unicode form get one code.
+class TextCodes {
+ public:
+  std::int32_t code_of(Cell cell, bool is_listed) {
+    std::string scratch;
+    const std::string_view written = unescape(cell, scratch);
+    if (written.empty() || (!is_listed && is_missing_text(cell))) return -1;
+    const std::optional<std::string> composed = is_listed ? std::nullopt : composed_form(written);
+    const std::size_t known = texts().size();
+    const std::int32_t code = dictionary_.code_of(
+        composed || !scratch.empty() ? kept(composed.value_or(scratch)) : written);
+    if (!composed) {
+      if (!spellings_.empty()) spellings_.erase(code);
+    } else if (texts().size() > known && known < kMostClasses) {
+      spellings_.emplace(code, written);
+    }
+    return code;
+  }
+
+  const std::vector<std::string_view>& texts() const { return dictionary_.texts(); }
+  /// Of the codes that never came in the composed form.
+  const std::unordered_map<std::int32_t, std::string>& spellings() const { return spellings_; }
+
+ private:
+  std::string_view kept(std::string text) { return owned_.emplace_back(std::move(text)); }
+
+  Dictionary dictionary_;
+  std::deque<std::string> owned_;
+  std::unordered_map<std::int32_t, std::string> spellings_;
+};
 
 /// Classes are numbered in sorted order, so that columns with the same ones agree on their codes.
 /// Ids are too many to be classes, and keep the order in which they come.
 std::vector<std::int32_t> final_order(const std::vector<std::string_view>& texts) {
-  constexpr std::size_t kMostClasses = 65'536;
   std::vector<std::int32_t> order(texts.size());
   std::iota(order.begin(), order.end(), 0);
   if (texts.size() <= kMostClasses) {
@@ -147,28 +199,27 @@ Column number_column(RawColumn column, const Source& source) {
                                           : integers<std::uint64_t>(column);
 }
 
-Column text_column(RawColumn column, const Source& source, const Layout& layout, const Rows& rows,
-                   bool asked) {
+Column text_column(RawColumn column, Original& table, std::size_t c) {
+  const Layout& layout = table.layout;
+  const bool is_listed = table.fields[c].is_listed_as_text;
   CellCounts counts;
-  Dictionary dictionary;
-  std::deque<std::string> unescaped;
+  TextCodes dictionary;
   std::vector<std::vector<std::int32_t>> merged;
   for (ColumnPart& part : column.parts) {
-    source.monitor().check();
+    table.source.monitor().check();
     std::vector<std::int32_t>& codes = merged.emplace_back();
     for (const std::string_view written : part.texts.texts()) {
       Cell cell;
-      scan_cell(written.data(), source.end(), layout.separator, cell);
-      if (!asked) counts.add(cell.text, part.counts[codes.size()], layout.decimal);
-      std::string scratch;
-      std::string_view text = unescape(cell, scratch);
-      if (!scratch.empty()) text = unescaped.emplace_back(std::move(scratch));
-      const bool missing = text.empty() || (!asked && is_missing_text(cell));
-      codes.push_back(missing ? -1 : dictionary.code_of(text));
+      scan_cell(written.data(), table.source.end(), layout.separator, cell);
+      if (!is_listed) counts.add(cell.text, part.counts[codes.size()], layout.decimal);
+      codes.push_back(dictionary.code_of(cell, is_listed));
     }
     part = {};
   }
-  if (!asked) judge(counts, column.name, source);
+  if (!is_listed) judge(counts, table, c);
+  for (const auto& [code, spelling] : dictionary.spellings()) {
+    table.spellings.emplace(dictionary.texts()[code], spelling);
+  }
 
   std::vector<std::string> texts;
   std::vector<std::int32_t> rank(dictionary.texts().size());
@@ -178,7 +229,7 @@ Column text_column(RawColumn column, const Source& source, const Layout& layout,
     texts.emplace_back(dictionary.texts()[code]);
   }
   parallel_tasks(merged.size(), [&](std::size_t i) {
-    const RowBlock& block = rows.blocks()[i];
+    const RowBlock& block = table.rows.blocks()[i];
     for (std::int32_t& code : std::span(column.codes).subspan(block.first_row, block.rows)) {
       code = merged[i][code] < 0 ? -1 : rank[merged[i][code]];
     }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cloudcut/core/frame.hpp>
-#include <cloudcut/io/table/rows.hpp>
+#include <cloudcut/io/table/original.hpp>
 
 #include <span>
 #include <string>
@@ -34,9 +34,9 @@ bool needs_text(const RawColumn& column);
 /// int32, int64 or uint64 if every cell is an integer, and otherwise float64.
 Column number_column(RawColumn column, const Source& source);
 
-/// Unless the user `asked` for text, words among numbers are a DataError where they look like
-/// faults, and otherwise a warning.
-Column text_column(RawColumn column, const Source& source, const Layout& layout, const Rows& rows,
-                   bool asked);
+/// Column `c` of the table, whose fields are named. Texts take their composed form, unless the user
+/// has listed the column as text. Otherwise words among numbers are a warning, and those that look
+/// like faults are noted in the field; in a position they are a DataError.
+Column text_column(RawColumn column, Original& table, std::size_t c);
 
 }  // namespace cloudcut::text

@@ -30,16 +30,37 @@ std::size_t usual_width(const std::vector<Record>& records) {
   return votes.empty() ? 0 : std::ranges::max_element(votes, {}, by_votes)->first;
 }
 
+/// Lines that start like comments are rows where the first column holds texts, such as colours.
+/// Above numbers they are rows that someone has switched off.
+void admit_marked_rows(std::vector<Record>& records, std::vector<Record> marked) {
+  const auto starts_with_number = [&](const Record& record) {
+    return record.size() == marked[0].size() && record.contents[0] == Content::number;
+  };
+  if (marked.empty() || std::ranges::any_of(records, starts_with_number)) return;
+  for (Record& record : marked) records.push_back(std::move(record));
+  std::ranges::sort(records, {}, &Record::begin);
+}
+
 Sample sample_with(const Source& source, const char* from, char separator) {
   constexpr std::size_t kFewestRecords = 8;
   constexpr std::size_t kMostRecords = 400;
   constexpr std::size_t kEnoughCells = 50'000;
   Sample sample{separator};
   std::size_t cells = 0;
+  std::vector<Record> marked;
+  std::size_t marked_cells = 0;
   for (const char* p = from; p < source.end() && sample.records.size() < kMostRecords;) {
     source.monitor().check();
     if (const char* comment = after_comment_mark(skip_padding(p, separator))) {
       if (!is_line_end(*skip_padding(comment, kBlanks))) sample.comment = comment;
+      if (!sample.records.empty() && !is_blank(*comment) && !is_line_end(*comment) &&
+          marked.size() < kMostRecords && marked_cells < kEnoughCells) {
+        Record record = read_record(source, p, separator);
+        marked_cells += record.size();
+        if (record.size() > 1 && record.size() == sample.records.back().size()) {
+          marked.push_back(std::move(record));
+        }
+      }
       p = next_line(p);
       continue;
     }
@@ -52,6 +73,7 @@ Sample sample_with(const Source& source, const char* from, char separator) {
     sample.records.push_back(std::move(record));
     if (sample.records.size() >= kFewestRecords && cells >= kEnoughCells) break;
   }
+  admit_marked_rows(sample.records, std::move(marked));
   sample.columns = usual_width(sample.records);
   return sample;
 }
@@ -147,7 +169,7 @@ std::size_t Record::count(Content content) const {
 }
 
 Record read_record(const Source& source, const char* at, char separator) {
-  Record record{at};
+  Record record{.begin = at, .separator = separator};
   record.next = split_record(at, source.end(), separator, record.cells);
   for (const Cell cell : record.cells) record.contents.push_back(content_of(cell));
   return record;

@@ -41,7 +41,7 @@ class HeadReader {
     const std::size_t first = records_.size() > 1 && is_count(0) ? 1 : 0;
     const std::optional<std::size_t> header = find_header();
     if (!has_header) {
-      if (header && !is_quoted_apart(*header)) check_numbers_in_header(records_[*header]);
+      if (header && !is_quoted_apart(*header)) check_numbers_in_header(*header);
       if (!header && records_.size() == 1 && !has_bare_cell(records_[0])) {
         source_.warn(records_[0].begin,
                      "the only line is in quotes, and is read as a row; set `header` to true if it "
@@ -118,7 +118,7 @@ class HeadReader {
       if (words_over_numbers(record) == 0) {
         if (!best && heads_an_index(r)) return r;
         if (record.count(Content::number) == 0) continue;
-        return !best && (numbers_its_columns(r) || is_quoted_apart(r)) ? r : best;
+        return !best && (numbers_its_columns(r) || is_quoted_apart(r) || names_bands(r)) ? r : best;
       }
       std::set<std::string_view> names;
       for (std::size_t c = 0; c < record.size(); ++c) {
@@ -174,9 +174,14 @@ class HeadReader {
     return run >= 5 || (run >= 2 && std::ranges::any_of(below, has_decimals));
   }
 
+  bool names_bands(std::size_t r) const {
+    return !holds_points(format_) && heads_spectra(records_[r], std::span(records_).subspan(r + 1));
+  }
+
   /// Columns may be named by rising numbers, such as years or wavelengths. Other numbers among few
   /// words may as well be a row with a fault in it.
-  void check_numbers_in_header(const Record& header) const {
+  void check_numbers_in_header(std::size_t r) const {
+    const Record& header = records_[r];
     std::vector<double> numbers;
     for (const Cell cell : header.cells) {
       const Number number = parse_number(cell.text, '.');
@@ -185,7 +190,7 @@ class HeadReader {
     if (header.count(Content::number) == 0) return;
     const bool rising = numbers.size() == header.count(Content::number) &&
                         std::ranges::adjacent_find(numbers, std::greater_equal()) == numbers.end();
-    if (!rising && header.count(Content::number) > header.count(Content::word)) {
+    if (!rising && header.count(Content::number) > header.count(Content::word) && !names_bands(r)) {
       source_.fail(header.begin,
                    fmt::format("{} may be the header or a row with a word among its numbers; set "
                                "`header` to true or false",
@@ -197,6 +202,12 @@ class HeadReader {
   }
 
   void take_names(const Record& header) {
+    layout_.header = layout_.header_line = header.begin;
+    while (layout_.header_line > source_.begin() && !is_line_end(layout_.header_line[-1])) {
+      --layout_.header_line;
+    }
+    layout_.below_header = header.next;
+    layout_.header_separator = header.separator;
     std::string scratch;
     for (const Cell cell : header.cells) layout_.names.emplace_back(unescape(cell, scratch));
     if (!is_header_wide(header)) layout_.wordy.resize(header.size());  // the rows are ragged, then
@@ -210,8 +221,9 @@ class HeadReader {
     note_title(counted ? r - 1 : r);
     if (const std::size_t below = r + 1; may_have_units && below < records_.size() &&
                                          is_row_wide(below) && is_units(records_[below])) {
+      layout_.units = records_[++r].begin;
       source_.warn(
-          records_[++r].begin,
+          layout_.units,
           fmt::format("left out {}, which seems to hold units; set `header` to true to keep it",
                       shown_line(records_[below])));
     }

@@ -14,6 +14,14 @@ namespace cloudcut::text {
 struct Layout {
   char separator = ',';
   char decimal = '.';
+  /// The header's first cell, or null; the start of its line, which may be a comment; and the next.
+  const char* header = nullptr;
+  const char* header_line = nullptr;
+  const char* below_header = nullptr;
+  /// In a comment, it may differ from the rows'.
+  char header_separator = ',';
+  /// The row of units, or null.
+  const char* units = nullptr;
   /// The first line below the header.
   const char* rows = nullptr;
   /// Of each column: whether its first rows hold mostly words.

@@ -97,9 +97,10 @@ void reparse_as_text(std::vector<RawColumn>& columns, const Layout& layout, cons
   }
 }
 
-std::vector<NamedColumn> read_columns(const Source& source, TableFormat format,
-                                      const TableOptions& options) {
-  const Layout layout = find_layout(source, format, options);
+std::vector<NamedColumn> read_columns(Original& table, const TableOptions& options) {
+  const Source& source = table.source;
+  const Layout& layout = table.layout;
+  const Rows& rows = table.rows;
   const std::vector<std::string> names = column_names(source, layout, options);
   const std::vector<bool> asked = asked_as_text(names, source, options);
   std::vector<RawColumn> raw;
@@ -108,11 +109,18 @@ std::vector<NamedColumn> read_columns(const Source& source, TableFormat format,
     raw.push_back({names[c], asked[c] || layout.wordy[c] ? Role::text : Role::number});
   }
 
-  const Rows rows(source, layout);
   if (rows.size() == 0) source.warn(nullptr, "the table has no rows");
   rows.parse(raw);
   drop_trailing_blanks(raw, layout);
-  if (layout.names.empty() && options.names.empty()) name_as_points(raw, format, source);
+  if (layout.names.empty() && options.names.empty()) name_as_points(raw, table.format, source);
+  for (std::size_t c = 0; c < raw.size(); ++c) {
+    const bool is_renamed =
+        c < options.names.size() && (layout.names.empty() || options.names[c] != layout.names[c]);
+    table.fields.push_back({.name = raw[c].name,
+                            .is_renamed = is_renamed,
+                            .is_listed_as_text = asked[c],
+                            .has_reals = (raw[c].traits & kReal) != 0});
+  }
   // Whole coordinates are no less continuous, and zeros before them are mere padding.
   for (RawColumn* axis : numeric_group(raw, {"x", "y", "z"})) axis->traits |= kReal;
   reparse_as_text(raw, layout, rows);
@@ -120,10 +128,9 @@ std::vector<NamedColumn> read_columns(const Source& source, TableFormat format,
   std::vector<NamedColumn> columns;
   for (std::size_t c = 0; c < raw.size(); ++c) {
     std::string name = raw[c].name;
-    columns.push_back(
-        {std::move(name), raw[c].role == Role::text
-                              ? text_column(std::move(raw[c]), source, layout, rows, asked[c])
-                              : number_column(std::move(raw[c]), source)});
+    columns.push_back({std::move(name), raw[c].role == Role::text
+                                            ? text_column(std::move(raw[c]), table, c)
+                                            : number_column(std::move(raw[c]), source)});
   }
   return columns;
 }
@@ -131,20 +138,20 @@ std::vector<NamedColumn> read_columns(const Source& source, TableFormat format,
 }  // namespace
 
 Frame read_table(const std::string& path, TableFormat format, const ReadOptions& options) {
-  std::vector<NamedColumn> columns;
-  {
-    const Source source(path, options.monitor);
-    if (options.format.empty() && format == TableFormat::txt && looks_like_libsvm(source)) {
-      source.note(nullptr, "it is read as LIBSVM");
-      return read_libsvm(source);
-    }
-    columns = read_columns(source, format, options.table);
+  Source source(path, options.monitor, options.table.encoding);
+  if (options.format.empty() && format == TableFormat::txt && looks_like_libsvm(source)) {
+    source.note(nullptr, "it is read as LIBSVM");
+    return read_libsvm(source);
   }
+  const auto table = std::make_shared<Original>(std::move(source), format, options.table);
+  std::vector<NamedColumn> columns = read_columns(*table, options.table);
   narrow_colours(columns);
   Frame frame(columns.front().column.rows());
   for (auto& [name, column] : join_vectors(std::move(columns))) {
     frame.add(std::move(name), std::move(column));
   }
+  table->source.forget_monitor();
+  frame.metadata().origins = std::make_shared<const Origins>(table, frame.rows());
   return frame;
 }
 

@@ -101,6 +101,30 @@ Rows::Line Rows::kind_of_line(const char* p) const {
   return is_line_end(*p) ? Line::skipped : Line::row;
 }
 
+const char* Rows::next_row(const char* p) const {
+  while (kind_of_line(p) != Line::row) p = next_line(p);
+  return p;
+}
+
+const char* Rows::after_row(const char* p, std::vector<Cell>& scratch) const {
+  const char* stop = p + std::strcspn(p, "\"\r\n");
+  return is_line_end(*stop) ? next_line(stop)
+                            : split_record(p, source_.end(), layout_.separator, scratch);
+}
+
+Buffer<const char*> Rows::boundaries() const {
+  Buffer<const char*> found(size_ + 1);
+  found[0] = size_ > 0 ? next_row(layout_.rows) : source_.end();
+  parallel_tasks(blocks_.size(), [&](std::size_t i) {
+    std::vector<Cell> cells;
+    const char* p = blocks_[i].begin;
+    for (std::size_t row = 0; row < blocks_[i].rows; ++row) {
+      found[blocks_[i].first_row + row + 1] = p = after_row(next_row(p), cells);
+    }
+  });
+  return found;
+}
+
 /// Counts the records that start before `limit`, on the assumption that one starts at `begin`.
 Rows::RowCount Rows::count(const char* begin, const char* limit) const {
   source_.monitor().check();
@@ -116,9 +140,7 @@ Rows::RowCount Rows::count(const char* begin, const char* limit) const {
     const Line kind = kind_of_line(p);
     if (kind == Line::row) {
       ++tally.block.rows;
-      const char* stop = p + std::strcspn(p, "\"\r\n");
-      p = is_line_end(*stop) ? next_line(stop)
-                             : split_record(p, source_.end(), layout_.separator, cells);
+      p = after_row(p, cells);
       continue;
     }
     if (kind == Line::skipped && tally.skipped++ == 0) tally.first_skipped = p;

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cloudcut/core/index.hpp>
+#include <cloudcut/io/table/cells.hpp>
 #include <cloudcut/io/table/layout.hpp>
 #include <cloudcut/io/text/dictionary.hpp>
 
@@ -65,11 +66,19 @@ class Rows {
   /// Fills each column as its role says. A ragged row is a DataError.
   void parse(std::span<RawColumn> columns) const;
 
+  /// The start of the first row, and then of the line after each row.
+  Buffer<const char*> boundaries() const;
+  /// The first row from the line at `p` on. There must be one.
+  const char* next_row(const char* p) const;
+  /// Whether the line at `p` counts the rows of a section.
+  bool is_count(const char* p) const { return kind_of_line(p) == Line::count; }
+
  private:
   enum class Line { row, blank, skipped, count };
   struct RowCount;
 
   Line kind_of_line(const char* p) const;
+  const char* after_row(const char* p, std::vector<Cell>& scratch) const;
   RowCount count(const char* begin, const char* limit) const;
   void parse_block(std::size_t index, std::span<RawColumn> columns) const;
   [[noreturn]] void fail_ragged(const char* row) const;

@@ -1,17 +1,18 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/common/selection.hpp>
+#include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/las/dimensions.hpp>
 #include <cloudcut/io/las/source.hpp>
 #include <cloudcut/io/limits.hpp>
-#include <cloudcut/io/table/cells.hpp>
 #include <cloudcut/io/table/columns.hpp>
+#include <cloudcut/io/table/line_writer.hpp>
 #include <cloudcut/io/table/table.hpp>
-#include <cloudcut/io/text/number.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 namespace cloudcut::text {
@@ -61,65 +62,37 @@ Frame with_decimal_coordinates(Frame frame) {
   return frame;
 }
 
-/// Writes the cells of one column.
-class CellWriter {
- public:
-  /// `may_be_empty`: whether an empty cell can stand for a missing value.
-  CellWriter(Column column, bool is_position, bool may_be_empty, Quote quote)
-      : column_(std::move(column)), may_be_empty_(may_be_empty) {
-    if (column_.type() == Type::float64) doubles_ = column_.values<double>();
-    if (column_.type() == Type::float32) floats_ = column_.values<float>();
-    const auto is_whole = [](double value) {
-      return value == std::floor(value) && std::abs(value) < 1e15;
-    };
-    mark_whole_ = is_floating(column_.type()) && !is_position &&
-                  std::ranges::all_of(doubles_, is_whole) && std::ranges::all_of(floats_, is_whole);
-    const std::span dictionary = column_.dictionary();
-    texts_.resize(dictionary.size());
-    parallel_for(texts_.size(), [&](std::size_t i) { texts_[i] = escape(dictionary[i], quote); });
-  }
+/// PTS has no header, so its columns are known only by their places.
+bool fits_pts_columns(const Frame& frame, const Original& model) {
+  const auto is_held = [&](const Field& field) {
+    const Column* column = frame.find(field.name);
+    return column != nullptr && column->width() == 1 && column->type() != Type::text;
+  };
+  const auto is_new = [&](std::string_view name) {
+    return frame.find(name) != nullptr &&
+           std::ranges::none_of(model.fields, [&](const Field& field) {
+             return equal_ignoring_case(field.name, name);
+           });
+  };
+  return std::ranges::all_of(model.fields, is_held) && !is_new("intensity") && !is_new("red");
+}
 
-  /// Each cell is followed by the separator.
-  void append_row(std::string& out, std::size_t row, char separator) const {
-    for (std::size_t i = row * column_.width(); i < (row + 1) * column_.width(); ++i) {
-      append_cell(out, i);
-      out += separator;
-    }
-  }
-
- private:
-  void append_cell(std::string& out, std::size_t i) const {
-    if (column_.type() == Type::text) {
-      const std::int32_t code = column_.values<std::int32_t>()[i];
-      out += code >= 0 ? std::string_view(texts_[code]) : may_be_empty_ ? "" : "\"\"";
-    } else if (!doubles_.empty() ? std::isnan(doubles_[i])
-                                 : !floats_.empty() && std::isnan(floats_[i])) {
-      if (!may_be_empty_) out += "nan";
-    } else {
-      append_number(out, column_, i);
-      if (mark_whole_ || out.ends_with("-0")) out += ".0";  // integers have no negative zero
-    }
-  }
-
-  Column column_;
-  bool may_be_empty_;
-  /// Real numbers that all happen to be whole would otherwise read back as integers.
-  bool mark_whole_ = false;
-  std::span<const double> doubles_;
-  std::span<const float> floats_;
-  std::vector<std::string> texts_;
-};
-
-std::vector<NamedColumn> select_columns(const Frame& frame, TableFormat format,
+std::vector<NamedColumn> select_columns(const Frame& frame, const TablePlan& plan,
                                         const Monitor& monitor) {
+  const TableFormat format = plan.format;
   constexpr const char* kNames[] = {"CSV", "TSV", "TXT", "XYZ", "PTS"};
   Selection selection(frame, kNames[static_cast<int>(format)], monitor);
   std::vector<NamedColumn> columns;
-  if (holds_points(format)) {
+  if (holds_points(format) && !plan.keeps_lines) {
     const auto [x, y, z] = selection.position();
     columns = {{"x", x}, {"y", y}, {"z", z}};
   }
-  if (format == TableFormat::pts) {
+  if (format == TableFormat::pts && plan.keeps_lines) {
+    for (const Field& field : plan.model->fields) {
+      if (const auto column = selection.scalar(field.name))
+        columns.push_back({field.name, *column});
+    }
+  } else if (format == TableFormat::pts) {
     const bool has_colours = frame.find("red") && frame.find("green") && frame.find("blue");
     for (const char* name : {"intensity", "red", "green", "blue"}) {
       if (const auto column = selection.scalar(name)) columns.push_back({name, *column});
@@ -144,59 +117,79 @@ std::vector<std::string> headings(const std::vector<NamedColumn>& columns) {
   return names;
 }
 
-/// A table of one column has no separator to show that its blanks are none.
-Quote quote_for(char separator, std::size_t columns) {
-  return separator == kBlanks || columns == 1 ? Quote::also_blanks : Quote::where_needed;
+/// Whether the model's code page has the letters that other files and stages have brought.
+bool can_encode(const TablePlan& plan) {
+  const Encoding& encoding = plan.style.encoding;
+  if (encoding.name.starts_with("UTF-")) return true;
+  std::string words = listed(plan.headings);
+  for (const auto& [name, column] : plan.columns) {
+    for (const std::string& text : column.dictionary()) {
+      const auto own = plan.model->spellings.find(text);
+      words += own != plan.model->spellings.end() ? own->second : text;
+    }
+  }
+  std::string bytes;
+  return encode(words, encoding, bytes) == words.size();
 }
 
-std::string head_of(const std::vector<std::string>& names, std::size_t rows, TableFormat format,
-                    char separator) {
-  if (format == TableFormat::pts) return fmt::format("{}\n", rows);
-  // Programs that read XYZ expect no header, but pass over a comment.
-  if (format == TableFormat::xyz && names.size() == 3 && rows > 0) return "";
-  std::string head = format == TableFormat::xyz ? "# " : "";
-  // A header with numbers in it is told from a row by its quotes.
-  const auto is_word = [](const std::string& name) {
-    return (parse_number(name, '.').traits & kWord) != 0;
-  };
-  const Quote quote =
-      std::ranges::all_of(names, is_word) ? quote_for(separator, names.size()) : Quote::always;
-  for (const std::string& name : names) head.append(escape(name, quote)).push_back(separator);
-  head.back() = '\n';
-  return head;
+TablePlan plan_table(const Frame& frame, TableFormat format, const WriteOptions& options) {
+  const TableDialect& chosen = options.table;
+  TablePlan plan{format};
+  const std::vector<const Original*> originals = originals_in(frame);
+  const Original* first = originals.empty() ? nullptr : originals[0];
+  if (first != nullptr && first->format == format && !chosen.is_standard &&
+      (first->layout.header != nullptr || first->rows.size() > 0)) {
+    plan.model = first;
+  }
+  plan.style = with_choices(plan.model ? style_of(*first) : standard_style(format), chosen);
+  plan.keeps_lines = plan.model != nullptr && plan.style.separator == first->layout.separator &&
+                     plan.style.decimal == first->layout.decimal &&
+                     (format != TableFormat::pts || fits_pts_columns(frame, *first));
+  plan.keeps_irregulars = chosen.encoding.empty();
+  plan.columns = select_columns(with_decimal_coordinates(frame), plan, options.monitor);
+  plan.headings = headings(plan.columns);
+  if (plan.model != nullptr && chosen.encoding.empty() && !can_encode(plan)) {
+    options.monitor.warn(fmt::format("{} lacks some of the new letters, so the table is in UTF-8",
+                                     plan.style.encoding.name));
+    plan.style.encoding = {};
+  }
+  return plan;
 }
 
 }  // namespace
 
-void write_table(const Frame& frame, OutputFile& file, TableFormat format, const Monitor& monitor) {
-  const char separator = format == TableFormat::csv   ? ','
-                         : format == TableFormat::tsv ? '\t'
-                                                      : kBlanks;
-  const std::vector<NamedColumn> columns =
-      select_columns(with_decimal_coordinates(frame), format, monitor);
-  const std::vector<std::string> names = headings(columns);
-  const bool has_position =
-      holds_points(format) || (frame.find("x") && frame.find("y") && frame.find("z"));
-  std::vector<CellWriter> writers;
-  for (const auto& [name, column] : columns) {
-    const bool is_axis =
-        name.size() == 1 && std::string_view("xyzXYZ").find(name) != std::string_view::npos;
-    writers.emplace_back(column, has_position && is_axis, separator != kBlanks,
-                         quote_for(separator, names.size()));
+void write_table(const Frame& frame, OutputFile& file, TableFormat format,
+                 const WriteOptions& options) {
+  const Monitor& monitor = options.monitor;
+  const TablePlan plan = plan_table(frame, format, options);
+  const LineWriter lines(frame, plan);
+  if (plan.keeps_lines && !lines.has_header() && plan.headings.size() > plan.model->fields.size()) {
+    const std::span added = std::span(plan.headings).subspan(plan.model->fields.size());
+    monitor.note(
+        fmt::format("the table has no header, as it came, and its rows end with {}",
+                    added.size() > 5 ? added.front() + " to " + added.back() : listed(added)));
   }
-  // Readers skip a row of bare separators, so one cell of it must say that it is missing.
-  const std::string_view missing = columns[0].column.type() == Type::text ? "\"\"" : "nan";
 
-  const auto make = [&](std::size_t begin, std::size_t end, std::string& out) {
-    for (std::size_t row = begin; row < end; ++row) {
-      const std::size_t start = out.size();
-      for (const CellWriter& writer : writers) writer.append_row(out, row, separator);
-      if (out.size() - start == names.size()) out.insert(start, missing);
-      out.back() = '\n';
-    }
+  std::atomic<std::size_t> guarded = 0;
+  const auto finish = [&](Page& page, bool is_last) {
+    if (is_last) lines.append_tail(page);
+    guarded += page.guarded;
+    return std::move(page).bytes();
   };
-  write_blocks(file, head_of(names, frame.rows(), format, separator), frame.rows(), names.size(),
-               make, monitor);
+  const auto make = [&](std::size_t begin, std::size_t end, std::string& out) {
+    Page page(plan.style.encoding);
+    lines.append_rows(page, begin, end);
+    out = finish(page, end == frame.rows());
+  };
+  Page head(plan.style.encoding);
+  lines.append_head(head);
+  write_blocks(file, finish(head, frame.rows() == 0), frame.rows(), plan.headings.size(), make,
+               monitor);
+  if (const std::size_t count = guarded; count > 0) {
+    monitor.warn(
+        fmt::format("{} {} that a spreadsheet could run as a formula got a leading apostrophe",
+                    count, count == 1 ? "cell" : "cells"));
+  }
 }
 
 }  // namespace cloudcut::text

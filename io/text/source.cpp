@@ -31,13 +31,24 @@ void require_text(std::string_view start, const std::string& path) {
 
 }  // namespace
 
-Source::Source(std::string path, const Monitor& monitor)
+Source::Source(std::string path, const Monitor& monitor, const std::optional<std::string>& encoding)
     : path_(std::move(path)), monitor_(monitor), bytes_(read_expanded(path_, monitor)) {
   require_text({bytes_.data(), bytes_.size()}, path_);
-  bytes_ = to_utf8(std::move(bytes_), path_, monitor);
-  if (!bytes_.empty() && bytes_.back() == '\x1a') bytes_.pop_back();  // how DOS ends a file
-  if (bytes_.empty() || bytes_.back() != '\n') bytes_.push_back('\n');
+  Decoded decoded = decode(std::move(bytes_), path_, monitor, encoding);
+  bytes_ = std::move(decoded.text);
+  encoding_ = std::move(decoded.encoding);
+  irregulars_ = std::move(decoded.irregulars);
+  has_end_mark_ = !bytes_.empty() && bytes_.back() == '\x1a';
+  if (has_end_mark_) bytes_.pop_back();
+  lacks_last_feed_ = bytes_.empty() || bytes_.back() != '\n';
+  if (lacks_last_feed_) bytes_.push_back('\n');
+  bytes_.reserve(bytes_.size() + kPadding);  // or it would double
   bytes_.insert(bytes_.end(), kPadding, '\0');
+}
+
+std::string_view Source::line_end_at(const char* p) const {
+  const char* const next = next_line(p);
+  return {p, next == end() && lacks_last_feed_ ? next - 1 : next};
 }
 
 std::vector<std::string_view> Source::blocks(const char* from) const {

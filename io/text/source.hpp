@@ -2,7 +2,9 @@
 
 #include <cloudcut/core/buffer.hpp>
 #include <cloudcut/core/monitor.hpp>
+#include <cloudcut/io/text/encoding.hpp>
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,11 +18,22 @@ class Source {
  public:
   static constexpr std::size_t kPadding = 32;
 
-  Source(std::string path, const Monitor& monitor);
+  /// `encoding` is as for decode().
+  Source(std::string path, const Monitor& monitor, const std::optional<std::string>& encoding = {});
 
   const char* begin() const { return bytes_.data(); }
   const char* end() const { return bytes_.data() + bytes_.size() - kPadding; }
   const Monitor& monitor() const { return monitor_; }
+  /// For a source that outlives the run which read it.
+  void forget_monitor() { monitor_ = {}; }
+
+  /// What it takes to write the same bytes again.
+  const Encoding& encoding() const { return encoding_; }
+  std::span<const Irregular> irregulars() const { return irregulars_; }
+  /// Whether the file ends with Ctrl-Z, as in DOS.
+  bool has_end_mark() const { return has_end_mark_; }
+  /// The line end that starts at `p`, as the file has it. The last line may have none.
+  std::string_view line_end_at(const char* p) const;
 
   /// The text from `from` on, in blocks of whole lines for threads to share.
   std::vector<std::string_view> blocks(const char* from) const;
@@ -36,6 +49,10 @@ class Source {
   std::string path_;
   Monitor monitor_;
   Buffer<char> bytes_;
+  Encoding encoding_;
+  std::vector<Irregular> irregulars_;
+  bool has_end_mark_ = false;
+  bool lacks_last_feed_ = false;
   mutable int warnings_ = 0;
   mutable int notes_ = 0;
 };

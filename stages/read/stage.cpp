@@ -2,6 +2,7 @@
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
+#include <cloudcut/io/text/encoding.hpp>
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 #include <cloudcut/stages/common/generated_path.hpp>
@@ -19,7 +20,8 @@ TableOptions table_options(const Settings& settings) {
           .header = kHeaders[settings.choice<int>("header")],
           .skip_lines = static_cast<std::size_t>(settings.integer("skip_lines")),
           .names = settings.texts("names"),
-          .text_columns = settings.texts("text_columns")};
+          .text_columns = settings.texts("text_columns"),
+          .encoding = settings.text("encoding")};
 }
 
 ReadOptions read_options(const Settings& settings) {
@@ -32,6 +34,11 @@ ReadOptions read_options(const Settings& settings) {
 
 void check(const Settings& settings) {
   check_fields(settings);
+  try {
+    if (settings.has("encoding")) encoding_named(settings.text("encoding"));
+  } catch (const ConfigError& error) {
+    settings.reject("encoding", error.what());
+  }
   const ReadOptions options = read_options(settings);
   for (const std::string& path : settings.texts("path")) {
     if (path.starts_with(kGeneratedPrefix)) {
@@ -139,8 +146,12 @@ FileSize measure(const Settings& settings, const std::string& path, const Budget
   }
   const std::unique_ptr<Reader> reader = open(settings, path, {});
   Frame pattern = reader->read(0, 0);
-  const double row_bytes = row_bytes_of(pattern);
-  return {static_cast<double>(reader->rows()), std::move(pattern), row_bytes, loading};
+  const auto rows = static_cast<double>(reader->rows());
+  // The text of a table stays beside its columns, but must not stay for a mere pattern.
+  const double text_bytes = pattern.metadata().origins && rows > 0 ? size / rows : 0;
+  pattern.metadata().origins = nullptr;
+  const double row_bytes = row_bytes_of(pattern) + text_bytes;
+  return {rows, std::move(pattern), row_bytes, loading};
 }
 
 GraphPlan graph_plan(const Settings& settings) {
@@ -185,6 +196,11 @@ std::vector<Option> options() {
        .kind = Kind::names,
        .help = "Columns of a text table to keep as they are written, even where they look "
                "like numbers."},
+      {.name = "encoding",
+       .kind = Kind::text,
+       .help = "The encoding of a text table that has no byte-order mark, such as cp932, gbk or "
+               "cp1251. By default UTF-8 or UTF-16, and else Windows-1252.",
+       .is_added = true},
       {.name = "salvage",
        .kind = Kind::flag,
        .help = "Reads what is left of a LAS or LAZ file that has lost points, and warns. By "

@@ -1,6 +1,8 @@
 #include <cloudcut/io/cloud/cloud.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/las/las.hpp>
+#include <cloudcut/io/table/table.hpp>
+#include <cloudcut/io/text/encoding.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 #include <cloudcut/stages/write/options.hpp>
 
@@ -26,6 +28,12 @@ WriteOptions write_options(const Settings& settings) {
   if (settings.has("point_format"))
     options.las.point_format = static_cast<int>(settings.integer("point_format"));
   options.las.scale = settings.numbers("las_scale");
+  constexpr char kSeparators[] = {0, ',', ';', '\t', ' ', '|'};
+  constexpr char kDecimalMarks[] = {0, '.', ','};
+  options.table = {.is_standard = settings.text("dialect") == "standard",
+                   .separator = kSeparators[settings.choice<int>("separator")],
+                   .decimal = kDecimalMarks[settings.choice<int>("decimal")],
+                   .encoding = settings.text("encoding")};
   return options;
 }
 
@@ -35,11 +43,25 @@ std::string format_of(const Settings& settings, const std::string& path) {
 
 namespace {
 
+void check_dialect(const Settings& settings, const std::string& format) {
+  for (const char* name : {"separator", "decimal", "encoding"}) {
+    if (!settings.has(name) || settings.text(name) == "auto" || text::is_table_format(format))
+      continue;
+    settings.reject(name, "it is for tables of text, and the output's format is " + format);
+  }
+  try {
+    if (settings.has("encoding")) encoding_named(settings.text("encoding"));
+  } catch (const ConfigError& error) {
+    settings.reject("encoding", error.what());
+  }
+}
+
 void check(const Settings& settings) {
   const WriteOptions options = write_options(settings);
   const std::string format = format_of(settings, settings.text("path"));
   cloud::check_options(format, options);
   las::check_options(format, options.las);
+  check_dialect(settings, format);
 }
 
 /// COPC is sorted between two copies of its records, which are shorter than the rows.
@@ -51,7 +73,11 @@ double working_bytes(const Settings& settings, const Frame& pattern, double /*ed
 Frame run(StageContext& context) {
   WriteOptions options = write_options(context.settings);
   options.monitor = context.monitor;
-  write_frame(context.input(), context.settings.text("path"), options);
+  const std::string path = context.settings.text("path");
+  if (!text::is_table_format(format_of(context.settings, path))) {
+    text::require_no_stray_words(context.input());
+  }
+  write_frame(context.input(), path, options);
   return std::move(context.input());
 }
 
@@ -116,6 +142,33 @@ Stage declare() {
                .help =
                    "The step to which LAS, LAZ and COPC round coordinates, such as 0.001: one "
                    "for all axes, or three. By default the input's, or the coarsest that is exact.",
+               .is_added = true},
+              {.name = "dialect",
+               .kind = Kind::choice,
+               .help = "`source` gives a text table back as it came, if it was read from the same "
+                       "format. `standard` writes UTF-8 with LF, decimal points and the format's "
+                       "usual separator, and only the header and the rows.",
+               .fallback = "source",
+               .words = {"source", "standard"},
+               .is_added = true},
+              {.name = "separator",
+               .kind = Kind::choice,
+               .help = "What parts the cells of a text table. `auto` follows the `dialect`.",
+               .fallback = "auto",
+               .words = {"auto", "comma", "semicolon", "tab", "space", "pipe"},
+               .is_added = true},
+              {.name = "decimal",
+               .kind = Kind::choice,
+               .help = "The decimal mark of a text table. `auto` follows the `dialect`, but is a "
+                       "point where `separator` changes to comma.",
+               .fallback = "auto",
+               .words = {"auto", "point", "comma"},
+               .is_added = true},
+              {.name = "encoding",
+               .kind = Kind::text,
+               .help = "The encoding of a text table, such as utf-8, utf-16, cp1252 or cp932. "
+                       "utf-8-sig has the byte-order mark that Excel needs. By default that of the "
+                       "`dialect`.",
                .is_added = true},
           },
       .sees_every_row = true,

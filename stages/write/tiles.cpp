@@ -5,6 +5,7 @@
 #include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/io/las/piecewise.hpp>
 #include <cloudcut/io/naming_file.hpp>
+#include <cloudcut/io/table/table.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 #include <cloudcut/stages/write/options.hpp>
 
@@ -115,6 +116,7 @@ class Output {
       const std::unique_ptr<Reader> reader = open(file);
       for (std::size_t i = file.begin; i < file.end; ++i) {
         Frame frame = finished(*reader, {i, i + 1}, pattern);
+        text::require_no_stray_words(frame);
         if (pattern.rows() > 0) {
           if (!metadata)
             metadata.emplace(reader->read(0, 0).metadata()).crs = pattern.metadata().crs;

@@ -4,6 +4,7 @@
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/common/columns.hpp>
+#include <cloudcut/io/common/gzip.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/graph_files.hpp>
 
@@ -153,6 +154,16 @@ void check_guess(const Frame& written) {
   if (headings_of(guessed) != headings_of(written)) fail("the guess silently changed the names");
 }
 
+/// A table that is written back untouched differs only by the apostrophes before its formulas.
+void check_rewrite() {
+  const auto unguarded = [](const std::string& path) {
+    Buffer<char> bytes = read_expanded(path, {});
+    std::erase_if(bytes, [](char byte) { return byte == '\'' || byte == 0; });  // also in UTF-16
+    return bytes;
+  };
+  if (unguarded(target().input) != unguarded(target().output)) fail("a rewrite changed the bytes");
+}
+
 /// Gives the table plain names, and returns options that leave nothing to guess.
 ReadOptions settle_table(Frame& frame) {
   const std::string format = frame.metadata().format;
@@ -177,7 +188,8 @@ void exercise(std::size_t size) {
   ReadOptions options;
   try {
     if (target().is_graph()) return void(read_graph(target().input));
-    frame = read_frame(target().input, {.salvage = size % 2 == 0});
+    const char* encoding = size % 7 == 0 && target().name == "csv" ? "cp932" : "";
+    frame = read_frame(target().input, {.table = {.encoding = encoding}, .salvage = size % 2 == 0});
     if (frame.rows() > kMostRowsRewritten) return;
     write_frame(frame, target().output, how);
     // A vast scale makes positions infinite, and the writer says that it leaves those out.
@@ -185,6 +197,10 @@ void exercise(std::size_t size) {
       if (target().is_las() && !extent_of(frame.at(axis)).is_finite()) return;
     }
     if (is_table(frame)) {
+      if (frame.metadata().origins && frame.rows() > 0) check_rewrite();
+      write_frame(frame, target().output, {.table = {.is_standard = true}});
+      frame.metadata().origins = nullptr;
+      write_frame(frame, target().output);
       check_guess(frame);
       options = settle_table(frame);
       write_frame(frame, target().output);

@@ -2,6 +2,7 @@
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/limits.hpp>
+#include <cloudcut/io/table/table.hpp>
 #include <cloudcut/io/text/encoding.hpp>
 
 #include <algorithm>
@@ -166,11 +167,18 @@ TEST_F(Table, MissingValues) {
 
 TEST_F(Table, AWordAmongNumbersIsNeverSilent) {
   const std::string rows = repeated("1.5,2\n", 1000);
-  EXPECT_TRUE(refuses("a,b\n" + rows + "1.5x,2\n", {"t.csv, line 1002", "'1.5x'", "text_columns"}));
-  EXPECT_TRUE(refuses("a,b\nabout 1,2\n" + rows, {"line 2", "'about 1'"}));
-  EXPECT_TRUE(refuses("a,b\n" + rows + "1.5,(2)\n", {"line 1002", "column 'b'"}));
+  const auto objects = [&](const std::string& file, std::initializer_list<std::string_view> parts) {
+    const Frame frame = read(file);
+    EXPECT_TRUE(mentions(last_warning(), parts));
+    return throws<DataError>([&] { text::require_no_stray_words(frame); }, parts);
+  };
+  EXPECT_TRUE(objects("a,b\n" + rows + "1.5x,2\n", {"t.csv, line 1002", "'1.5x'", "text_columns"}));
+  EXPECT_TRUE(objects("a,b\nabout 1,2\n" + rows, {"line 2", "'about 1'"}));
+  EXPECT_TRUE(objects("a,b\n" + rows + "1.5,(2)\n", {"line 1002", "column 'b'"}));
+  EXPECT_TRUE(objects("a;b\n1,5;2.5\n1,25;3\n", {"line 2", "'2.5'", "`decimal`"}));
   EXPECT_TRUE(refuses("a,b\n" + rows + "a,b\n" + rows, {"line 1002"}));
-  EXPECT_TRUE(refuses("a;b\n1,5;2.5\n1,25;3\n", {"line 2", "'2.5'", "`decimal`"}));
+  EXPECT_TRUE(refuses("x,y,z\n" + repeated("1,2,3.5\n", 9) + "1,2,oops\n", {"line 11", "'oops'"}));
+  EXPECT_TRUE(refuses(rows + "1.5x,2\n", {"line 1001", "'1.5x'"}));
 
   EXPECT_EQ(texts(read("a,b\n" + rows + "1.5,CP1\n").at("b")).back(), "CP1");
   EXPECT_TRUE(mentions(last_warning(), {"line 1002", "as text"}));
@@ -226,7 +234,7 @@ TEST_F(Table, ColumnsGetTheirUsualNames) {
   EXPECT_EQ(names(",0,1\n0,0.5,0.25", "t.csv"), "column_1 0 1 ");
   EXPECT_EQ(names("land,2019,2020\nFrance,0.5,3", "t.csv"), "land 2019 2020 ");
   EXPECT_EQ(names("\"7\",\"5\"\n1,2", "t.csv"), "7 5 ");
-  EXPECT_EQ(written(read_frame(folder.path("t.csv")), "out.csv"), "\"7\",\"5\"\n1,2\n");
+  EXPECT_EQ(written(read_frame(folder.path("t.csv")), "out.tsv"), "\"7\"\t\"5\"\n1\t2\n");
   EXPECT_EQ(names(",name\n0,a\n1,b", "t.csv"), "column_1 name ");
   EXPECT_EQ(names("# Site A, Paris, France\n1 2 3", "t.xyz"), "x y z ");
   EXPECT_EQ(names("a,a,a_2\n1,2,3", "t.csv"), "a a_2 a_2_2 ");
@@ -284,12 +292,33 @@ TEST_F(Table, QuotedLineEndsMayStraddleThePiecesOfThreads) {
 }
 
 TEST_F(Table, FormulasStayText) {
-  const Names cells = {"=1+1", "@SUM(A1)", "-2+3", "'=x", " +cmd", "-5", "'tis"};
+  const Names cells = {"=1+1", "@SUM(A1)", "-2+3", "'-x", " +a|b", "-5", "'tis"};
   Frame frame(cells.size());
   frame.add("=name", Column::text({0, 1, 2, 3, 4, 5, 6}, cells));
   EXPECT_EQ(written(frame, "out.csv"),
-            "'=name\n'=1+1\n'@SUM(A1)\n'-2+3\n''=x\n\"' +cmd\"\n-5\n'tis\n");
+            "'=name\n'=1+1\n'@SUM(A1)\n-2+3\n''-x\n\"' +a|b\"\n-5\n'tis\n");
+  EXPECT_TRUE(mentions(last_warning(), {"4 cells", "apostrophe"}));
   EXPECT_TRUE(same_columns(read_frame(folder.path("out.csv")), frame));
+}
+
+TEST_F(Table, TheGuardsOfTheFirstReleaseAreRemoved) {
+  EXPECT_EQ(texts(read("s\n'-2+3\n'@bob\n''=x\n\"' +cmd\"\n\"'\tt\"\n'-5\n").at("s")),
+            (Names{"-2+3", "@bob", "'=x", " +cmd", "\tt", "'-5"}));
+}
+
+TEST_F(Table, OnlyTheCellsThatChangeAreWrittenAnew) {
+  Frame frame = read("id;v;s\r\n9007199254740993;1,50;NA\r\n+9007199254740995; 2,50 ;\"a\"\r\n");
+  frame.set("id", Column(Buffer<std::int64_t>{9007199254740992, 9007199254740995}));
+  frame.assign("v", Column(Buffer<double>{1.5, 0.25}));
+  frame.assign("s", Column::text({-1, 0}, {"b"}));
+  frame.add("w", Column(Buffer<float>{0.5F, NAN, 1, 2}, 2));
+  const std::vector<Index> backwards = {1, 0};
+  EXPECT_EQ(written(frame.take(backwards), "out.csv"),
+            "id;v;s;w[0];w[1]\r\n+9007199254740995; 0,25 ;\"b\";1;2\r\n"
+            "9007199254740992;1,50;NA;0,5;\r\n");
+  EXPECT_EQ(written(frame, "out.tsv"),
+            "id\tv\ts\tw[0]\tw[1]\n9007199254740992\t1.50\tNA\t0.5\t\n"
+            "+9007199254740995\t0.25\tb\t1\t2\n");
 }
 
 TEST_F(Table, EachFormatIsWrittenAsItsUsersExpect) {
