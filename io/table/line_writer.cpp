@@ -28,6 +28,21 @@ std::vector<Index> fields_named(std::span<const std::string> names, const Origin
   return fields;
 }
 
+/// How many of these columns stand before the empty ones that end the model's lines. Those keep
+/// their place, unless only the header has them or only the rows, where new columns would not line
+/// up.
+std::size_t place_of_unnamed(const Original& model, std::span<const Index> fields) {
+  const Layout& layout = model.layout;
+  if (layout.header != nullptr) {
+    std::vector<Cell> cells;
+    split_record(layout.header, model.source.end(), layout.header_separator, cells);
+    if (cells.size() != layout.columns()) return fields.size();
+  }
+  std::size_t place = fields.size();
+  while (place > 1 && fields[place - 1] == kNoIndex) --place;
+  return place;
+}
+
 /// The cell as it is written, but for the apostrophe that a formula gets.
 void copy_guarded(Page& page, const Piece& piece, const Source* own_bytes) {
   const char* const inner = piece.first + (*piece.first == '"' ? 1 : 0);
@@ -111,7 +126,9 @@ LineWriter::LineWriter(const Frame& frame, const TablePlan& plan)
     for (std::size_t i = 0; i < column.width(); ++i) slots_.push_back({writers_.size(), i});
     writers_.emplace_back(column, !is_axis && !was_whole, style_, quote_, plan.model);
   }
-  if (plan.keeps_lines && plan.model->layout.count_line != nullptr) {
+  if (!plan.keeps_lines) return;
+  unnamed_at_ = place_of_unnamed(*plan.model, inputs_[0].fields);
+  if (plan.model->layout.count_line != nullptr) {
     keeps_counts_ = rows_ == plan.model->rows.size();
     for (std::size_t row = 0; row < rows_ && keeps_counts_; ++row) {
       keeps_counts_ = origins_->of(row).file == 0 && origins_->of(row).row == row;
@@ -205,20 +222,28 @@ void LineWriter::append_cells(Page& page, const Line& line, const Cells& cells) 
       if (was_quoted && page.text[start] != '"') put_in_quotes(page.text, start);
     }
     if (is_verbatim) page.text.append(piece->last, piece->end);
+    if (s + 1 == unnamed_at_) append_unnamed(page, line);
   }
 }
 
-/// With the separators or blanks that end the model's lines, so new columns stand before those.
+void LineWriter::append_unnamed(Page& page, const Line& line) const {
+  const std::size_t named = plan_.model->fields.size();
+  if (is_model(line.input)) {
+    if (line.pieces.size() <= named) return;
+    page.copy(line.pieces[named - 1].end, line.pieces.back().end, line.input->own_bytes);
+    return;
+  }
+  for (std::size_t c = named; c < plan_.model->layout.columns(); ++c) {
+    page.text += line.separator == kBlanks ? std::string(" \"\"") : std::string(1, line.separator);
+  }
+}
+
 void LineWriter::append_line_end(Page& page, const Line& line, bool is_last) const {
   if (!is_model(line.input)) {
-    if (plan_.keeps_lines && style_.separator != kBlanks) {
-      page.text.append(plan_.model->layout.columns() - plan_.model->fields.size(), line.separator);
-    }
     page.text += style_.line_end;
     return;
   }
-  const std::size_t named = std::min(plan_.model->fields.size(), line.pieces.size());
-  page.text.append(line.pieces[named - 1].end, line.stop);
+  page.text.append(line.pieces.back().end, line.stop);
   const std::string_view own = plan_.model->source.line_end_at(line.stop);
   page.text += own.empty() && !is_last ? style_.line_end : own;
 }

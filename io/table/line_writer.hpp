@@ -77,6 +77,8 @@ class LineWriter {
   /// `cells` says of each slot whether a piece still holds, and what to write if not.
   template <class Cells>
   void append_cells(Page& page, const Line& line, const Cells& cells) const;
+  /// The empty columns that separators at the end of the model's lines make.
+  void append_unnamed(Page& page, const Line& line) const;
   void append_line_end(Page& page, const Line& line, bool is_last) const;
   void append_header(Page& page) const;
   /// The model's lines from `begin` to `end`, which are no rows.
@@ -97,6 +99,8 @@ class LineWriter {
   std::vector<Input> inputs_;
   std::vector<CellWriter> writers_;
   std::vector<Slot> slots_;
+  /// How many slots stand before the unnamed columns, or 0 to leave those out.
+  std::size_t unnamed_at_ = 0;
   /// Whether the model's counts of rows are still true.
   bool keeps_counts_ = true;
 };

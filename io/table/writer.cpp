@@ -14,6 +14,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <set>
 
 namespace cloudcut::text {
 namespace {
@@ -66,7 +67,7 @@ Frame with_decimal_coordinates(Frame frame) {
 bool fits_pts_columns(const Frame& frame, const Original& model) {
   const auto is_held = [&](const Field& field) {
     const Column* column = frame.find(field.name);
-    return column != nullptr && column->width() == 1 && column->type() != Type::text;
+    return column != nullptr && column->width() == 1;
   };
   const auto is_new = [&](std::string_view name) {
     return frame.find(name) != nullptr &&
@@ -77,9 +78,28 @@ bool fits_pts_columns(const Frame& frame, const Original& model) {
   return std::ranges::all_of(model.fields, is_held) && !is_new("intensity") && !is_new("red");
 }
 
+std::vector<NamedColumn> select_pts_columns(const Frame& frame, const Original& model,
+                                            const Monitor& monitor) {
+  std::vector<NamedColumn> columns;
+  std::set<const Column*> held;
+  for (const Field& field : model.fields) {
+    columns.push_back({field.name, frame.at(field.name)});
+    held.insert(frame.find(field.name));
+  }
+  Frame rest(frame.rows());
+  rest.metadata() = frame.metadata();
+  for (const auto& [name, column] : frame.columns()) {
+    if (!held.contains(&column)) rest.add(name, column);
+  }
+  Selection(rest, "PTS", monitor).warn_of_rest();
+  return columns;
+}
+
 std::vector<NamedColumn> select_columns(const Frame& frame, const TablePlan& plan,
                                         const Monitor& monitor) {
   const TableFormat format = plan.format;
+  if (format == TableFormat::pts && plan.keeps_lines)
+    return select_pts_columns(frame, *plan.model, monitor);
   constexpr const char* kNames[] = {"CSV", "TSV", "TXT", "XYZ", "PTS"};
   Selection selection(frame, kNames[static_cast<int>(format)], monitor);
   std::vector<NamedColumn> columns;
@@ -87,12 +107,7 @@ std::vector<NamedColumn> select_columns(const Frame& frame, const TablePlan& pla
     const auto [x, y, z] = selection.position();
     columns = {{"x", x}, {"y", y}, {"z", z}};
   }
-  if (format == TableFormat::pts && plan.keeps_lines) {
-    for (const Field& field : plan.model->fields) {
-      if (const auto column = selection.scalar(field.name))
-        columns.push_back({field.name, *column});
-    }
-  } else if (format == TableFormat::pts) {
+  if (format == TableFormat::pts) {
     const bool has_colours = frame.find("red") && frame.find("green") && frame.find("blue");
     for (const char* name : {"intensity", "red", "green", "blue"}) {
       if (const auto column = selection.scalar(name)) columns.push_back({name, *column});

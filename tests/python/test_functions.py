@@ -132,6 +132,16 @@ def test_read_solve_write_gives_the_bytes_of_the_shortcut(program):
     assert ours == theirs != scan
 
 
+def test_a_table_comes_back_as_it_came(tmp_path):
+    (tmp_path / "in.csv").write_bytes(b"size;land\r\n1,10;NA\r\n2,50;\xd6\r\n")
+    table = cloudcut.read(tmp_path / "in.csv", encoding="cp1252")
+    table["size"] = [1.1, 3.5]
+    table["half"] = table["size"] / 2
+    cloudcut.write(tmp_path / "out.csv", table)
+    wanted = b"size;land;half\r\n1,10;NA;0,55\r\n3,5;\xd6;1,75\r\n"
+    assert (tmp_path / "out.csv").read_bytes() == wanted
+
+
 def test_text_labels_come_back_as_text(chain):
     labels = ["oak", None, "", "", None, "elm"]
     result = cloudcut.cluster(labels, chain, method="total_variation", reach=1)
