@@ -104,9 +104,11 @@ Digest joined(std::vector<Digest> parts, const Monitor& monitor) {
     for (const Digest& part : parts) {
       const Column* own = part.extremes.find(name);
       if (own == nullptr && is_integer(column.type())) present += part.rows * column.width();
-      for (std::size_t c = 0; c < part.present.size(); ++c) {
-        if (&part.extremes.columns()[c].column == own) present += part.present[c];
-      }
+      if (own == nullptr) continue;
+      const std::span columns = part.extremes.columns();
+      const auto address = [](const NamedColumn& entry) { return &entry.column; };
+      present +=
+          part.present[std::ranges::lower_bound(columns, own, {}, address) - columns.begin()];
     }
   }
   return all;

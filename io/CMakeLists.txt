@@ -28,7 +28,8 @@ cloudcut_unit(cloudcut_io cold "${lightly}"
               table/column_names.cpp table/dialect.cpp table/layout.cpp table/reader.cpp text/source.cpp)
 cloudcut_unit(cloudcut_io rewrite -O2
               table/cell_writer.cpp table/line_writer.cpp table/original.cpp table/page.cpp
-              table/spectra.cpp table/style.cpp table/writer.cpp text/code_page.cpp text/normal_form.cpp)
+              table/spectra.cpp table/style.cpp table/translation.cpp table/writer.cpp
+              text/code_page.cpp text/normal_form.cpp)
 # libgeotiff's headers bring thousands of global names.
 cloudcut_unit(cloudcut_io geo "${lightly}" crs/*.cpp geotiff/*.cpp las/crs.cpp las/draft_crs.cpp)
 # PCL's headers bring Eigen and Boost, which no other edit should wait for.

@@ -1,32 +1,10 @@
-#include <cloudcut/core/names.hpp>
 #include <cloudcut/io/table/line_writer.hpp>
 #include <cloudcut/io/text/number.hpp>
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <unordered_map>
 
 namespace cloudcut::text {
 namespace {
-
-/// As in a frame, names match in any case, and an exact match comes first.
-std::vector<Index> fields_named(std::span<const std::string> names, const Original& original) {
-  std::unordered_map<std::string, Index> exact, folded;
-  for (Index f = 0; f < original.fields.size(); ++f) {
-    exact.emplace(original.fields[f].name, f);
-    folded.emplace(lowercase(original.fields[f].name), f);
-  }
-  std::vector<Index> fields;
-  for (const std::string& name : names) {
-    const auto same = exact.find(name);
-    const auto like = folded.find(lowercase(name));
-    fields.push_back(same != exact.end()    ? same->second
-                     : like != folded.end() ? like->second
-                                            : kNoIndex);
-  }
-  return fields;
-}
 
 /// How many of these columns stand before the empty ones that end the model's lines. Those keep
 /// their place, unless only the header has them or only the rows, where new columns would not line
@@ -149,47 +127,6 @@ LineWriter::Input LineWriter::input_of(const Original* original) const {
           .is_verbatim = is_verbatim,
           .keeps_padding = style_.separator != kBlanks && style_of(*original).gap.empty(),
           .own_bytes = keeps_bytes ? &original->source : nullptr};
-}
-
-bool LineWriter::translate(Page& page, const Piece& piece, const Input& input, bool is_number,
-                           bool has_moved, Quote quote) const {
-  const Cell cell = piece.cell;
-  const char decimal = input.original->layout.decimal;
-  if (cell.text.empty() && (style_.separator == kBlanks || slots_.size() == 1)) return false;
-  std::string_view before(piece.begin, piece.first), after(piece.last, piece.end);
-  const auto has_tab = [](std::string_view blanks) { return blanks.find('\t') != blanks.npos; };
-  if (!input.keeps_padding || cell.quoted || has_tab(before) || has_tab(after)) before = after = {};
-  std::string& out = page.text;
-
-  if (is_number && !cell.text.empty()) {
-    Number number;
-    const char* const end = cell.text.data() + cell.text.size();
-    if (scan_any_number(cell.text.data(), end, decimal, number) == end) {
-      const std::size_t start = out.size();
-      out.append(before).append(cell.text).append(after);
-      restyle_number(out, start, decimal, style_);
-      return true;
-    }
-    // Programs that read points know plain numbers only, and 1.234,5 is none with another mark.
-    if (holds_points(plan_.format)) return false;
-    if (decimal != style_.decimal && text::is_number(parse_number(cell.text, decimal)))
-      return false;
-  }
-  std::string scratch;
-  const std::string_view said = unquote(cell, scratch);
-  // In quotes, NA would turn from a missing value into a word.
-  const bool stays_bare =
-      said.empty() ? quote != Quote::always : !cell.quoted && is_missing_text(cell);
-  const bool fits_bare = !cell.quoted && !has_moved && quote == Quote::where_needed &&
-                         input.original->layout.separator == style_.separator &&
-                         said.find(style_.separator) == std::string_view::npos;
-  const bool is_quoted = !stays_bare && !fits_bare && needs_quotes(said, quote);
-  const bool is_guarded = is_formula(said);
-  page.guarded += is_guarded ? 1 : 0;
-  const std::size_t start = out.size();
-  out.append(is_guarded ? "'" : "").append(is_guarded ? "" : before).append(said).append(after);
-  if (is_quoted) put_in_quotes(out, start);
-  return true;
 }
 
 template <class Cells>

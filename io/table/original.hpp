@@ -44,6 +44,9 @@ struct Original final : FormatHeader {
   std::unordered_map<std::string, std::string> spellings;
 };
 
+/// The field of each name, or kNoIndex. As in a frame, any case matches, and the exact one first.
+std::vector<Index> fields_named(std::span<const std::string> names, const Original& original);
+
 /// One for each file of the frame's origins. Null stands for a file that is no table.
 std::vector<const Original*> originals_in(const Frame& frame);
 

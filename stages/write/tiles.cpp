@@ -118,8 +118,10 @@ class Output {
         Frame frame = finished(*reader, {i, i + 1}, pattern);
         text::require_no_stray_words(frame);
         if (pattern.rows() > 0) {
-          if (!metadata)
+          if (!metadata) {
             metadata.emplace(reader->read(0, 0).metadata()).crs = pattern.metadata().crs;
+            metadata->origins = nullptr;  // or a table's text would outlive its reader
+          }
           frame.metadata() = *metadata;
           // The markers of all files, unless an earlier release cut the survey and noted none.
           if (!semantics_of(pattern).no_data.empty())
