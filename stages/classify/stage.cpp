@@ -1,7 +1,9 @@
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/pipeline/tiles/streaming.hpp>
 #include <cloudcut/stages/classify/labelling.hpp>
 #include <cloudcut/stages/classify/learning.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
@@ -22,6 +24,15 @@ void check(const Settings& settings) {
   }
   require_distinct_results(settings, "label");
   require_distinct_results(settings, "classification");
+}
+
+void settle(Settings& settings, const Frame& input, const Monitor& monitor) {
+  if (!learns_from_input(settings)) return;
+  if (!settings.has("labels") && input.find("label") == nullptr && !classes_in(input).empty()) {
+    settings.replace("labels", "classification");
+    take_classes(settings, "labels", "classification", input, monitor);
+  }
+  require_columns(settings, "labels", input);
 }
 
 Frame run(StageContext& context) {
@@ -167,6 +178,8 @@ Stage declare() {
       .check = check,
       .run = run,
       .streaming = &kStreaming,
+      .yields = Yield::labels,
+      .settle = settle,
   };
 }
 

@@ -5,6 +5,7 @@
 #include <cloudcut/io/text/encoding.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 #include <cloudcut/stages/write/options.hpp>
+#include <cloudcut/stages/write/results.hpp>
 
 #include <cmath>
 
@@ -174,8 +175,9 @@ Stage declare() {
       .sees_every_row = true,
       .working_bytes = working_bytes,
       .check = check,
-      .run = run,
+      .run = [](StageContext& context) { return write_arranged(context, run); },
       .streaming = &kStreaming,
+      .connect = find_result,
   };
 }
 
