@@ -23,6 +23,7 @@ def read(
     skip_lines: int = 0,
     names: str | Sequence[str | int] | None = None,
     text_columns: str | Sequence[str | int] | None = None,
+    encoding: str | None = None,
     salvage: bool = False,
     include: str | Sequence[str | int] | None = None,
     no_data: str | Sequence[str | int] | None = None,
@@ -47,10 +48,13 @@ def read(
     skip_lines : an integer from 0
         Lines to ignore at the top of a text table. A title needs none.
     names : a list of names
-        Names for the first columns of a text table. By default its header or its format gives
-        them.
+        Names for the first columns of a text table or of a NumPy array. By default its header
+        or its format gives them. For a .bin, the names of all values of a point.
     text_columns : a list of names
         Columns of a text table to keep as they are written, even where they look like numbers.
+    encoding : text
+        The encoding of a text table that has no byte-order mark, such as cp932, gbk or cp1251.
+        By default UTF-8 or UTF-16, and else Windows-1252.
     salvage : true or false
         Reads what is left of a LAS or LAZ file that has lost points, and warns. By default such
         a file is refused.
@@ -80,6 +84,10 @@ def write(
     las_version: float | None = None,
     point_format: int | None = None,
     las_scale: ArrayLike | None = None,
+    dialect: Literal["source", "standard"] = "source",
+    separator: Literal["auto", "comma", "semicolon", "tab", "space", "pipe"] = "auto",
+    decimal: Literal["auto", "point", "comma"] = "auto",
+    encoding: str | None = None,
     threads: int | None = None,
 ) -> None:
     """Writes every column to a file. The file appears whole or not at all.
@@ -109,6 +117,18 @@ def write(
     las_scale : a list of numbers
         The step to which LAS, LAZ and COPC round coordinates, such as 0.001: one for all axes,
         or three. By default the input's, or the coarsest that is exact.
+    dialect : one of source, standard
+        `source` gives a text table back as it came, if it was read from the same format.
+        `standard` writes UTF-8 with LF, decimal points and the format's usual separator, and
+        only the header and the rows.
+    separator : one of auto, comma, semicolon, tab, space, pipe
+        What parts the cells of a text table. `auto` follows the `dialect`.
+    decimal : one of auto, point, comma
+        The decimal mark of a text table. `auto` follows the `dialect`, but is a point where
+        `separator` changes to comma.
+    encoding : text
+        The encoding of a text table, such as utf-8, utf-16, cp1252 or cp932. utf-8-sig has the
+        byte-order mark that Excel needs. By default that of the `dialect`.
     threads : an integer from 1
         The most threads to use; by default all cores. The result is the same.
     """
@@ -219,16 +239,10 @@ def grid(
 def features(
     points: ArrayLike | Columns,
     *,
-    compute: str | Sequence[str | int] = [
-        "linearity",
-        "planarity",
-        "scattering",
-        "verticality",
-        "normals",
-        "height",
-    ],
+    compute: str | Sequence[str | int] = ["linearity", "planarity", "scattering", "verticality", "normals", "height"],
     k: int = 20,
     ground_window: float | Literal["auto"] = "auto",
+    spacing: float | Literal["auto"] = "auto",
     position: str | Sequence[str | int] | None = None,
     threads: int | None = None,
 ) -> dict[str, NDArray[Any]]:
@@ -241,12 +255,16 @@ def features(
     ----------------
     compute : a list of names
         The features to write, each to the column of its name. Normals go to normal_x, normal_y
-        and normal_z.
+        and normal_z. `scales` writes the 60 to 100 columns that `classify` learns from, such as
+        linearity_0 to linearity_4.
     k : an integer from 2
         The nearest neighbours that make up a point's surroundings.
     ground_window : a number above 0, or auto (the horizontal unit)
         The width of the widest object, such as a building, that is told from the ground. The
         ground is found on cells of 1/32 of it. auto is 32 metres.
+    spacing : a number from 1e-09, or auto (metres)
+        For `scales`, twice the side of the smallest voxel. auto is about the distance to the
+        8th neighbour. Give one to compare files.
     position : a list of names
         The columns that place a row. By default x, y and, if there is one, z.
     threads : an integer from 1
@@ -306,9 +324,7 @@ def denoise(
     regions: ArrayLike | None = None,
     region_strength: float | Literal["auto"] = "auto",
     solver: Literal["auto", "cut_pursuit", "pfdr", "pdhg", "reflection"] = "auto",
-    preconditioner: Literal[
-        "auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"
-    ] = "auto",
+    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
     tolerance: float | None = None,
     max_iterations: int | None = None,
     threads: int | None = None,
@@ -365,10 +381,68 @@ def denoise(
         The most threads to use; by default all cores. The result is the same.
     """
 
+def classify(
+    data: ArrayLike | Columns,
+    labels: ArrayLike | None = None,
+    *,
+    unknown: str | Sequence[str | int] | None = None,
+    train: StrPath | Sequence[StrPath] | None = None,
+    model: StrPath | None = None,
+    save_model: StrPath | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    treat_as: Literal["auto", "cloud", "table"] = "auto",
+    strength: float | Literal["auto"] = "auto",
+    blend: float | Literal["auto"] = "auto",
+    threads: int | None = None,
+) -> Result:
+    """Learns what each class looks like from some labels, and labels the other rows. A forest
+    scores the points of a cloud by their shape at several scales, or the rows of a table by
+    their columns, and the scores are regularized on the input's graph, or else on that of the 8
+    nearest. `expected_accuracy` and `expected_iou` come from held-out patches of labels, and
+    `label_next` lists where another label would help most.
+
+    `data` is named columns such as a Frame, N x 3 points, or N x D features. `labels` has a
+    whole number or a text for each row, and a negative one, NaN, None or "" is unknown. By default
+    they are the column `classification` or `label`, and a name chooses another. The result's
+    `values` has the label of each row, its `confidence` the probability of that, and its
+    `probabilities` those of all `classes`.
+
+    Other Parameters
+    ----------------
+    unknown : a list of names
+        Labels that mean unknown, besides negative and empty ones. By default, in a LAS
+        classification, 0, and 1 too where most rows have it.
+    train : a path, a glob or a list of them
+        Other files to learn from. Every row of the input is then labelled anew. By default it
+        learns from the input, whose labels are kept.
+    model : a path
+        A saved model, which labels every row anew. By default one is learnt.
+    save_model : a path
+        A file to save the model in. By default it is not saved.
+    columns : a list of names
+        The columns to learn from. By default a cloud's intensity, returns and colour, and all
+        of a table but ids and free text. A cloud's shape always counts, so x,y,z means that
+        alone.
+    treat_as : one of auto, cloud, table
+        For learning, whether x, y and z are a place in space. auto says so of a format for
+        clouds, and where x comes first or there is an intensity or a colour.
+    strength : a number from 0 to 1000, or auto
+        The weight of the total variation. auto is chosen by cross-validation, or is the
+        model's.
+    blend : a number from 0 to 10, or auto
+        How much it counts which labels lie near on the graph, beside the forest's 1. auto is
+        chosen by cross-validation.
+    threads : an integer from 1
+        The most threads to use; by default all cores. The result is the same.
+    """
+
 def smooth(
     scores: ArrayLike,
     graph: Graph,
     *,
+    data: ArrayLike | Columns | None = None,
+    learn: bool = False,
+    treat_as: Literal["auto", "cloud", "table"] = "auto",
     classes: ArrayLike | None = None,
     strength: float | Literal["auto"] = 0.3,
     truth: ArrayLike | None = None,
@@ -387,10 +461,17 @@ def smooth(
     that left their best class, and `changes` says from which to which.
 
     `scores` has, for each row, a score for each class, one probability, or a label. The result's
-    `values` has the labels, and its `probabilities` x.
+    `values` has the labels, and its `probabilities` x. `learn` needs the `data`, as for `classify`.
 
     Other Parameters
     ----------------
+    learn : true or false
+        First learns what each class looks like, from the input's own labels. Those that the
+        geometry explains survive, and those that it contradicts are mended. The loss is then
+        minus the logarithm of that evidence.
+    treat_as : one of auto, cloud, table
+        For learning, whether x, y and z are a place in space. auto says so of a format for
+        clouds, and where x comes first or there is an intensity or a colour.
     classes : a list of numbers from 0 to 2147483647
         The code of each score. One probability takes two: for 0, then for 1. By default scores
         are numbered from 0, and labels stand for themselves.
@@ -429,7 +510,9 @@ def segment(
     *,
     column_weights: ArrayLike | None = None,
     strength: ArrayLike | None = None,
+    size: float | None = None,
     min_size: int = 1,
+    max_size: int | None = None,
     table: StrPath | None = None,
     adjacency: StrPath | None = None,
     threads: int | None = None,
@@ -449,8 +532,14 @@ def segment(
         The cost of an edge between segments. Several, ascending, give nested levels. By default
         0.05 for the default shape columns, and for others their variance over the mean weight
         of a row's edges.
+    size : a number from 1 (rows)
+        The mean size of a segment, for which the strength is then chosen. By default `strength`
+        decides.
     min_size : an integer from 1
         A segment with fewer rows joins a neighbour, if it has one.
+    max_size : an integer from 1
+        A segment with more rows is divided into connected pieces, on every level. By default
+        there is no limit.
     table : a path
         A file, such as a .csv or .npz, for a row per segment: level, segment, parent, size, and
         the means of x, y, z and the columns. By default none.
@@ -517,21 +606,11 @@ def cluster(
     *,
     unknown: str | Sequence[str | int] | None = None,
     method: Literal["ginzburg_landau", "total_variation"] = "ginzburg_landau",
-    preconditioner: Literal[
-        "auto",
-        "none",
-        "diagonal",
-        "chains",
-        "linear_forests",
-        "nested_forests",
-        "matroid",
-        "perturbed_jacobi",
-        "damped_jacobi",
-        "richardson",
-    ] = "auto",
+    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid", "perturbed_jacobi", "damped_jacobi", "richardson"] = "auto",
     tolerance: float | None = None,
     max_iterations: int | None = None,
-    clusters: int | None = None,
+    clusters: int | Literal["auto"] | None = None,
+    start: Literal["auto", "graph", "features"] = "auto",
     solver: Literal["pdca", "nystrom"] = "pdca",
     device: Literal["auto", "cpu", "cuda"] = "auto",
     laplacian: Literal["normalized", "unnormalized"] = "normalized",
@@ -549,8 +628,8 @@ def cluster(
     threads: int | None = None,
 ) -> Result:
     """Spreads the labels of a few rows, or scribbles on an image, over the graph, or finds
-    clusters with no labels. Labelled rows keep their labels, and rows with no path to one stay
-    unknown.
+    clusters with no labels. Labelled rows keep their labels. Rows with no path to one stay
+    unknown, unless the start was learnt from a table's features.
 
     `labels` has a whole number or a text for each row. A negative one, NaN, None or "" is
     unknown. With `clusters`, `labels` itself is None. The result's `values` has the label of each
@@ -572,8 +651,12 @@ def cluster(
     max_iterations : an integer from 1
         Stops short after this many iterations, and warns. By default 1000, and with
         total_variation 100000.
-    clusters : an integer from 1 to 256
-        How many clusters to find with no labels. By default the labels are spread.
+    clusters : an integer from 1 to 256, or auto
+        How many clusters to find with no labels. `auto` takes from 2 to 20, by the largest gap
+        in the graph's eigenvalues. By default the labels are spread.
+    start : one of auto, graph, features
+        For pdca: whether the descent starts from the `graph` alone, or from what the `features`
+        say, which with no labels is k-means. `auto` chooses, with labels by cross-validation.
     solver : one of pdca, nystrom
         For ginzburg_landau. `nystrom` is the spectral baseline, on a complete graph that it
         weighs itself.
@@ -596,8 +679,8 @@ def cluster(
     samples : an integer from 1 to 4096
         For nystrom: the rows to sample, and so the eigenvectors.
     features : an array, in place of a name
-        For nystrom: the columns that it compares. By default those that the shortcut chose,
-        else features, else the colours.
+        For ginzburg_landau: the columns that the start learns from, or that nystrom compares.
+        By default those that the shortcut chose, else features, else the colours.
     colours : an array, in place of a name
         For total_variation: columns whose distribution in each class is learnt from the
         labelled rows, or `none`. By default none, but on a grid red, green and blue, or else
@@ -624,9 +707,7 @@ def mincut(
     regions: ArrayLike | None = None,
     region_strength: float | Literal["auto"] = "auto",
     solver: Literal["auto", "maxflow", "pdhg", "reflection"] = "auto",
-    preconditioner: Literal[
-        "auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"
-    ] = "auto",
+    preconditioner: Literal["auto", "none", "diagonal", "chains", "linear_forests", "nested_forests", "matroid"] = "auto",
     tolerance: float = 0.0,
     max_iterations: int = 100000,
     threads: int | None = None,

@@ -17,9 +17,9 @@ constexpr std::string_view kModelMark = "cloudcut model ";
 std::string model_format() { return fmt::format("{}{}", kModelMark, kModelVersion); }
 
 bool is_code(const std::string& name) {
-  std::int32_t code = -1;
+  std::int32_t code = -2;
   std::from_chars(name.data(), name.data() + name.size(), code);
-  return code >= 0 && std::to_string(code) == name;
+  return code >= -1 && std::to_string(code) == name;
 }
 
 /// The digest shows only that nothing changed by accident.

@@ -40,7 +40,8 @@ void settle_labels(Settings& settings, const Frame& input, const Monitor& monito
   const bool may_cluster = settings.values().find("keep") == nullptr;
   require_columns(settings, "labels", input,
                   may_cluster && settings.text("labels") == "label"
-                      ? "; with no labels, give a number of `clusters` (--clusters)"
+                      ? "name the known labels with `labels` (--labels), or give a number of "
+                        "`clusters` (--clusters)"
                       : "");
 }
 
@@ -60,9 +61,11 @@ void require_columns(const Settings& settings, const std::string& option, const 
                      std::string_view advice) {
   for (const std::string& name : columns_named(settings, option)) {
     if (input.find(name) != nullptr) continue;
+    const std::string remedy = advice.empty() ? fmt::format("{0} (name it with `{1}`, or --{1})",
+                                                            suggest(name, input.names()), option)
+                                              : std::string(advice);
     throw DataError({input.metadata().path},
-                    fmt::format("there is no column '{0}'; {1} (name it with `{2}`, or --{2}){3}",
-                                name, suggest(name, input.names()), option, advice));
+                    fmt::format("there is no column '{}'; {}", name, remedy));
   }
 }
 

@@ -18,7 +18,8 @@ void settle_labels(Settings& settings, const Frame& input, const Monitor& monito
 bool take_classes(Settings& settings, const std::string& option, const std::string& usual,
                   const Frame& input, const Monitor& monitor);
 
-/// A column that the option names and the input lacks is a DataError that names the flag.
+/// A column that the option names and the input lacks is a DataError that names the flag, or gives
+/// the `advice`.
 void require_columns(const Settings& settings, const std::string& option, const Frame& input,
                      std::string_view advice = {});
 

@@ -27,7 +27,8 @@ Buffer<std::int32_t> label_codes(const Column& column, const std::string& name,
 std::string spelling_of(const Column& column, std::int32_t code);
 
 /// A column with codes[k] for class k, which with a `dictionary` is text, and else int32. A class
-/// of -1 is empty or -1. Where -1 is among the codes, it is NaN, and the column float64.
+/// of -1 is empty or -1. Where -1 is among the codes and some row has no class, it is NaN, and the
+/// column float64.
 Column labels_column(Buffer<std::int32_t> classes, std::span<const std::int32_t> codes,
                      const std::vector<std::string>& dictionary);
 

@@ -104,3 +104,12 @@ def test_a_later_version_asks_for_an_upgrade(cloudcut, tmp_path):
         "classify", "generate:airborne,rows=500", "out.laz", "--model", "new.model", status=1
     )
     assert "version 2" in done.stderr and "upgrade" in done.stderr
+
+
+def test_a_model_of_the_classes_minus_1_and_1_is_read_back(cloudcut, tmp_path):
+    values = np.linspace(-1, 1, 40)
+    np.savez(tmp_path / "in.npz", v=values, label=np.sign(values).astype("i4"))
+    np.savez(tmp_path / "new.npz", v=[0.7, -0.7])
+    cloudcut("classify", "in.npz", "out.npz", "--save-model", "m")
+    cloudcut("classify", "new.npz", "out.npz", "--model", "m")
+    assert np.load(tmp_path / "out.npz")["label"].tolist() == [1, -1]
