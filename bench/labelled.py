@@ -63,9 +63,9 @@ class Cloud:
         """A label of 0 is unknown. A PLY keeps only its positions, and says so with -1."""
         path = path.with_suffix(self.suffix)
         if self.suffix == ".ply":
-            rows = np.rec.fromarrays(
-                [*self.points.T, np.where(labels > 0, labels, -1).astype("i4")], names="x,y,z,label"
-            )
+            rows = np.zeros(len(labels), [("x", "f8"), ("y", "f8"), ("z", "f8"), ("label", "i4")])
+            rows["x"], rows["y"], rows["z"] = self.points.T
+            rows["label"] = np.where(labels > 0, labels, -1)
             plyfile.PlyData([plyfile.PlyElement.describe(rows, "vertex")]).write(path)
         else:
             self.source.classification = labels

@@ -167,6 +167,9 @@ def test_a_first_row_that_merely_rises_is_a_row(cloudcut, tmp_path):
 def test_a_stray_word_matters_only_where_its_column_is_used(rewritten, cloudcut):
     table, truth = measured()
     table = beside(table, ["lod", "0.97", "0.06"])
+    # Measurements seldom repeat. With few values, the column would serve as a category.
+    for number, row in enumerate(table[1:]):
+        row[-1] += str(number + 11)
     table[9][-1] = "<0.01"
     assert rewritten(text_of(table), "cluster", *CLUSTER).decode() == text_of(beside(table, truth))
     assert "line 10: '<0.01'" in rewritten.said

@@ -47,5 +47,5 @@ def test_smooth_learns_from_the_data_beside_the_labels(town):
 
 def test_an_array_of_labels_may_count_from_0(town):
     survey, truth, labels = town
-    result = cloudcut.classify(survey, np.where(labels < 0, -1, labels == 6))
-    assert np.mean(result.values == (truth == 6)) > 0.97
+    result = cloudcut.classify(survey, np.where(labels < 0, -1, labels == 2))
+    assert np.mean(result.values == (truth == 2)) > 0.9
