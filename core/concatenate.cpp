@@ -138,6 +138,7 @@ std::shared_ptr<const Faces> join_faces(std::span<const Frame> frames) {
 void match_roles(std::span<Frame> frames, const Monitor& monitor) {
   for (std::size_t i = 1; i < frames.size(); ++i) {
     if (frames[i].names() == frames[0].names()) continue;
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): the frame changes below
     const Frame before = frames[i];
     for (const std::string_view role : kPointRoles) {
       const std::string own = own_name(before, role);
@@ -200,6 +201,7 @@ Frame concatenate(std::vector<Frame> frames, const Monitor& monitor) {
       monitor.check();
       if (leader.at(name).width() == 0) continue;
       std::vector<Part> parts;
+      parts.reserve(frames.size());
       for (std::size_t i = 0; i < frames.size(); ++i) {
         parts.push_back({source_name(frames, i), frames[i].rows(), take_out(frames[i], name)});
       }

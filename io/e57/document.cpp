@@ -85,8 +85,9 @@ class ScanParser {
       field.kind = Field::Kind::real;
       field.bits = precision == "single" ? 32 : 64;
       // Some writers round the largest double upwards, beyond what can be parsed.
-      field.highest = HUGE_VAL;
-      parse_all(trimmed(node.attribute("maximum").value()), field.highest);
+      if (parse_all(trimmed(node.attribute("maximum").value()), field.highest) != std::errc()) {
+        field.highest = HUGE_VAL;
+      }
     } else if (type == "Integer" || type == "ScaledInteger") {
       using Limits = std::numeric_limits<std::int64_t>;
       field.kind = type == "Integer" ? Field::Kind::integer : Field::Kind::scaled;

@@ -45,7 +45,7 @@ class LineWriter {
     /// For each heading, the file's column of that name, or kNoIndex.
     std::vector<Index> fields{};
     /// As Rows::boundaries.
-    Buffer<const char*> boundaries{};
+    std::vector<const char*> boundaries{};
     /// Whether its cells fit the output as they are written.
     bool is_verbatim = false;
     /// Whether blanks around a cell are part of it, and no habit of the whole file.

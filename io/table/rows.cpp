@@ -112,8 +112,8 @@ const char* Rows::after_row(const char* p, std::vector<Cell>& scratch) const {
                             : split_record(p, source_.end(), layout_.separator, scratch);
 }
 
-Buffer<const char*> Rows::boundaries() const {
-  Buffer<const char*> found(size_ + 1);
+std::vector<const char*> Rows::boundaries() const {
+  std::vector<const char*> found(size_ + 1);
   found[0] = size_ > 0 ? next_row(layout_.rows) : source_.end();
   parallel_tasks(blocks_.size(), [&](std::size_t i) {
     std::vector<Cell> cells;

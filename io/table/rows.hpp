@@ -67,7 +67,7 @@ class Rows {
   void parse(std::span<RawColumn> columns) const;
 
   /// The start of the first row, and then of the line after each row.
-  Buffer<const char*> boundaries() const;
+  std::vector<const char*> boundaries() const;
   /// The first row from the line at `p` on. There must be one.
   const char* next_row(const char* p) const;
   /// Whether the line at `p` counts the rows of a section.

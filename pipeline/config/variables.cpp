@@ -7,7 +7,7 @@
 namespace cloudcut {
 namespace {
 
-constexpr std::size_t kNone = std::string_view::npos;
+constexpr std::size_t kNotFound = std::string_view::npos;
 
 bool is_one_reference(std::string_view text) {
   return text.starts_with("${") && text.find('}') == text.size() - 1;
@@ -59,7 +59,7 @@ const Argument& Variables::look_up(std::string_view name, const Location& locati
 
 std::string Variables::expand_text(std::string_view text, const Location& location) {
   std::string result;
-  for (std::size_t start = text.find("${"); start != kNone; start = text.find("${")) {
+  for (std::size_t start = text.find("${"); start != kNotFound; start = text.find("${")) {
     result += text.substr(0, start);
     if (start > 0 && text[start - 1] == '$') {
       result += '{';
@@ -67,7 +67,7 @@ std::string Variables::expand_text(std::string_view text, const Location& locati
       continue;
     }
     const std::size_t end = text.find('}', start);
-    if (end == kNone) throw ConfigError(location, "a ${ is never closed; write $${ to keep it");
+    if (end == kNotFound) throw ConfigError(location, "a ${ is never closed; write $${ to keep it");
     const Argument& variable = look_up(text.substr(start + 2, end - start - 2), location);
     if (variable.is_list) {
       throw ConfigError(

@@ -69,6 +69,7 @@ void Unit::store(View& input, const Frame& changed, std::span<const Slot> slots,
 
   const Frame pattern = scratch.pattern();
   std::vector<std::string> axes;
+  axes.reserve(kPositionRoles.size());
   for (const std::string_view axis : kPositionRoles) axes.push_back(own_name(pattern, axis));
   const bool moves =
       std::ranges::any_of(axes, [&](const std::string& axis) { return has_name(stored, axis); });

@@ -43,7 +43,8 @@ class Pool {
     parts_.push_back(frame.take(rows));
   }
 
-  Frame joined() && {
+  /// Leaves the pool empty.
+  Frame join() {
     for (Frame& part : parts_) {
       for (const std::string& name : part.names()) {
         const auto lacks = [&](const Frame& other) { return other.find(name) == nullptr; };
@@ -100,9 +101,8 @@ class TrainingFiles {
     }
     require_two_classes(syllabus.tally.classes, place_of(open(richest), labels_), "");
     syllabus.labels = labels_;
-    syllabus.recipe =
-        choose_recipe(settings_, labels_, frame_,
-                      paths_.size() > 1 ? std::move(pool).joined() : frame_, &target, monitor_);
+    syllabus.recipe = choose_recipe(settings_, labels_, frame_,
+                                    paths_.size() > 1 ? pool.join() : frame_, &target, monitor_);
     return syllabus;
   }
 
