@@ -2,6 +2,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/solvers/learning/folds.hpp>
 #include <cloudcut/solvers/learning/logistic.hpp>
+#include <cloudcut/solvers/methods/simplex.hpp>
 
 #include <cmath>
 
@@ -20,10 +21,7 @@ void probabilities(std::span<const double> coefficients, std::span<const double>
   for (std::size_t k = 0; k < p.size(); ++k) {
     p[k] = dot<4>(&coefficients[k * x.size()], x.data(), x.size());
   }
-  const double top = std::ranges::max(p);
-  double sum = 0;
-  for (double& value : p) sum += value = std::exp(value - top);
-  for (double& value : p) value /= sum;
+  softmax(p);
 }
 
 /// The largest eigenvalue of X'X, by the power method.
