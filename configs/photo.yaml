@@ -1,5 +1,5 @@
-# Segments a photo from scribbles, on its graph of patches. The scribbles are a palette PNG of the
-# same size, in which index 0 is unmarked. `cluster` learns the scribbles' colours for its start.
+# Segments a photo from scribbles, on its graph of patches. The scribbles are a PNG of the same
+# size, with a colour for each region. `cluster` learns the colours beneath them for its start.
 #
 #   cloudcut run configs/photo.yaml
 #   cloudcut run configs/photo.yaml --set input=photo.jpg --set scribbles=strokes.png

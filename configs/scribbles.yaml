@@ -1,4 +1,4 @@
-# Segments a photo from scribbles: a palette PNG of the same size, in which index 0 is unmarked.
+# Segments a photo from scribbles: a PNG of the same size, with a colour for each region.
 #
 #   cloudcut run configs/scribbles.yaml
 #   cloudcut run configs/scribbles.yaml --set input=photo.jpg --set scribbles=strokes.png

@@ -1,5 +1,5 @@
 # Cuts an object out of a photo, with labels that agree within each superpixel. The scribbles are a
-# palette PNG of the same size: index 1 on the object, 2 on the background and 0 elsewhere. In the
+# PNG of the same size: red, or index 1, on the object, and blue, or 2, on the background. In the
 # generated image, the 1s are on the lawn.
 #
 #   cloudcut run configs/superpixels.yaml

@@ -1,5 +1,6 @@
 #include <cloudcut/core/concatenate.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/core/semantics.hpp>
 
 #include <fmt/core.h>
@@ -132,6 +133,21 @@ std::shared_ptr<const Faces> join_faces(std::span<const Frame> frames) {
   return joined->size() == 0 ? nullptr : joined;
 }
 
+/// Files from two programs have two names for one thing. The first file's are kept.
+void match_roles(std::span<Frame> frames, const Monitor& monitor) {
+  for (std::size_t i = 1; i < frames.size(); ++i) {
+    if (frames[i].names() == frames[0].names()) continue;
+    const Frame before = frames[i];
+    for (const std::string_view role : kPointRoles) {
+      const std::string own = own_name(before, role);
+      const std::string first = counterpart(frames[0], before, own);
+      if (first == own) continue;
+      monitor.note(fmt::format("'{}' of {} joins '{}'", own, source_name(frames, i), first));
+      rename_column(frames[i], own, first);
+    }
+  }
+}
+
 Metadata join_metadata(std::span<const Frame> frames) {
   Metadata metadata = frames[0].metadata();
   metadata.shape.clear();
@@ -161,6 +177,7 @@ Frame concatenate(std::vector<Frame> frames, const Monitor& monitor) {
   if (rows == 0 || frames.size() == 1) return std::move(frames[0]);
   // A file with no rows says nothing reliable about types.
   std::erase_if(frames, [](const Frame& frame) { return frame.rows() == 0; });
+  match_roles(frames, monitor);
 
   Frame joined(rows);
   joined.metadata() = join_metadata(frames);

@@ -2,6 +2,7 @@
 #include <cloudcut/core/frame.hpp>
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/core/semantics.hpp>
 
 #include <fmt/core.h>
@@ -26,7 +27,9 @@ std::vector<std::string> Frame::names() const {
 
 const Column* Frame::find(std::string_view name) const {
   const std::size_t i = position(name);
-  return i < columns_.size() ? &columns_[i].column : nullptr;
+  if (i < columns_.size()) return &columns_[i].column;
+  const NamedColumn* other = find_by_role(*this, name);
+  return other != nullptr ? &other->column : nullptr;
 }
 
 const Column& Frame::at(std::string_view name) const {
@@ -72,8 +75,8 @@ void Frame::set(std::string_view name, Column column) {
 }
 
 void Frame::assign(std::string_view name, const Column& column) {
+  if (position(name) == columns_.size()) return set(name, column);
   const Column* existing = find(name);
-  if (existing == nullptr) return set(name, column);
   if (existing->width() != column.width()) {
     throw DataError({metadata_.path, fmt::format("column '{}'", name)},
                     fmt::format("it has {} values a row and the result has {}; name a new column",

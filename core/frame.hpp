@@ -27,7 +27,8 @@ class Frame {
   std::span<const NamedColumn> columns() const { return columns_; }
   std::vector<std::string> names() const;
 
-  /// Null if there is no such column.
+  /// Null if there is no such column. This, at() and numbers() also find a cloud's position,
+  /// intensity and colour under the other names of core/roles.hpp. Changes go by name alone.
   const Column* find(std::string_view name) const;
   /// A missing column is a DataError that suggests the nearest name.
   const Column& at(std::string_view name) const;

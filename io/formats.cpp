@@ -92,7 +92,7 @@ std::span<const Format> formats() {
       text::table_format<text::TableFormat::csv>("csv", {".csv"}),
       text::table_format<text::TableFormat::tsv>("tsv", {".tsv", ".tab"}),
       text::table_format<text::TableFormat::txt>("txt", {".txt"}),
-      text::table_format<text::TableFormat::xyz>("xyz", {".xyz", ".xyzn", ".xyzrgb"}),
+      text::table_format<text::TableFormat::xyz>("xyz", {".xyz", ".xyzn", ".xyzrgb", ".asc"}),
       text::table_format<text::TableFormat::pts>("pts", {".pts"}),
       {"libsvm", with_gzip({".libsvm", ".svm", ".svmlight"}), text::open_libsvm,
        text::write_libsvm},

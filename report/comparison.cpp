@@ -1,3 +1,4 @@
+#include <cloudcut/pipeline/config/results.hpp>
 #include <cloudcut/report/comparison.hpp>
 
 #include <algorithm>
@@ -30,7 +31,9 @@ std::optional<Comparison> Comparison::of(const Dag& dag, const Node& node, const
   if (node.stage->section == nullptr) {
     result = default_layer(after);
   } else {
-    section = node.stage->section(node.settings, before, after);
+    section = node.stage->section(
+        before.columns().empty() ? node.settings : settled(*node.stage, node.settings, before, {}),
+        before, after);
     result = section.after;
     start = section.before;
   }

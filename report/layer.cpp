@@ -1,4 +1,6 @@
+#include <cloudcut/core/labels.hpp>
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/report/layer.hpp>
 
 #include <fmt/core.h>
@@ -14,6 +16,7 @@ namespace {
 constexpr std::size_t kMostNames = 4096;
 /// Codes of texts start above every label that is a number.
 constexpr double kFirstTextCode = 0x1p40;
+/// What stages call their labels. A level or a second run adds to the name.
 constexpr std::array kLabelColumns = {"classification", "cluster", "segment", "side", "label"};
 
 bool has_fractions(const Column& column) {
@@ -46,7 +49,8 @@ Layer named_layer(const Frame& frame, const std::string& name) {
   const Type type = frame.at(name).type();
   const auto opens_name = [&](const char* word) { return lowercase(name).starts_with(word); };
   const bool is_labels =
-      type == Type::text || (is_integer(type) && std::ranges::any_of(kLabelColumns, opens_name));
+      type == Type::text || (is_integer(type) && std::ranges::any_of(kLabelColumns, opens_name)) ||
+      (names_classes(name) && frame.at(name).width() == 1 && !has_fractions(frame.at(name)));
   return {name, is_labels ? Meaning::labels : Meaning::values, {name}};
 }
 
@@ -64,6 +68,9 @@ std::optional<Layer> default_layer(const Frame& frame) {
   if (varies("intensity")) return named_layer(frame, "intensity");
   for (const char* name : kLabelColumns) {
     if (varies(name)) return named_layer(frame, name);
+  }
+  if (const std::string classes = classes_in(frame); varies(classes)) {
+    return named_layer(frame, classes);
   }
   if (frame.find("z") != nullptr) return named_layer(frame, "z");
   return colours;
@@ -88,8 +95,9 @@ LayerReader::LayerReader(const Layer& layer, const Frame& frame, LabelNames& nam
     : layer_(layer) {
   for (const std::string& name : layer.columns) columns_.push_back(frame.at(name));
   if (layer.meaning != Meaning::labels) return;
+  minus_one_is_class_ = is_minus_one_a_class(columns_[0], layer.unknown);
   for (const std::string& text : columns_[0].dictionary()) {
-    const bool is_unknown = text.empty() || std::ranges::count(layer.unknown, text) > 0;
+    const bool is_unknown = means_unknown(text, minus_one_is_class_, layer.unknown);
     text_codes_.push_back(is_unknown ? NAN : names.code_of(text));
   }
   for (const std::string& text : layer.unknown) {
@@ -129,7 +137,7 @@ double LayerReader::label(std::size_t row) const {
     return class_at(best);
   }
   if (is_probability_) return class_at(first > 0.5 ? 1 : 0);
-  if (first < 0) return NAN;
+  if (first < 0) return first == -1 && minus_one_is_class_ && text_codes_.empty() ? first : NAN;
   if (column.type() == Type::text) return text_codes_[static_cast<std::size_t>(first)];
   return std::ranges::count(unknown_, first) > 0 ? NAN : first;
 }

@@ -47,6 +47,7 @@ class LayerReader {
   std::vector<double> text_codes_;
   std::vector<double> unknown_;
   bool is_probability_ = false;
+  bool minus_one_is_class_ = false;
 };
 
 /// Element `index` of a column of any type.

@@ -12,7 +12,8 @@ cloudcut_unit(cloudcut_stages cold "${lightly}"
               common/solver_keys.cpp denoise/options.cpp denoise/stage.cpp drop.cpp
               features/stage.cpp generate.cpp inverse/stage.cpp knn/stage.cpp mesh.cpp pca.cpp
               read/*.cpp read_graph.cpp render.cpp segment/stage.cpp smooth/stage.cpp write/stage.cpp
-              write_graph.cpp)
+              common/defaults.cpp write/results.cpp write_graph.cpp)
+cloudcut_unit(cloudcut_stages merge -O2 merge/*.cpp)
 
 cloudcut_unit(cloudcut_stages tables -O2 table_features/*.cpp common/table_columns.cpp
               cluster/guidance.cpp)

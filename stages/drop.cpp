@@ -1,3 +1,4 @@
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 
 namespace cloudcut::drop_stage {
@@ -5,8 +6,9 @@ namespace {
 
 Frame run(StageContext& context) {
   Frame& frame = context.input();
-  const std::vector<std::string> names = context.settings.texts("columns");
+  std::vector<std::string> names = context.settings.texts("columns");
   for (const std::string& name : names) frame.at(name);
+  for (std::string& name : names) name = own_name(frame, name);
   for (const std::string& name : names) frame.remove(name);
   return std::move(frame);
 }

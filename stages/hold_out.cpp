@@ -1,5 +1,6 @@
 #include <cloudcut/core/random.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
 
 #include <algorithm>
@@ -70,6 +71,7 @@ Stage declare() {
           },
       .check = check,
       .run = run,
+      .settle = settle_labels,
   };
 }
 

@@ -54,8 +54,8 @@ Buffer<double> scribble_costs(StageContext& context, const std::string& name,
                               const submodular::Regions& regions) {
   const Frame& frame = context.input();
   const Location where = place_of(frame, name);
-  const std::string unmarked = "0";
-  const PartialLabels labels(frame, name, {&unmarked, 1});
+  const std::vector<std::string> unmarked = {"0", "-1"};
+  const PartialLabels labels(frame, name, unmarked);
   // Classes follow the order of their labels, so the object is class 0 if it is marked at all.
   const Column lowest = labels.to_column(Buffer<std::int32_t>(1, 0));
   const std::size_t classes = labels.class_count();
@@ -213,6 +213,7 @@ Stage declare() {
       .check = check,
       .run = run,
       .streaming = &kStreaming,
+      .yields = Yield::labels,
   };
 }
 

@@ -35,17 +35,19 @@ void widen_colours(Draft& draft) {
   if (!has_source && draft.standard.contains("point_source_id")) return;
   std::vector<Column*> colours;
   double brightest = 0;
+  bool are_whole = true;
   for (auto& [name, column] : draft.standard) {
     if (!is_colour(name)) continue;
     if (column.type() == Type::uint16 || (has_source && column.type() != Type::uint8)) return;
     const Extent extent = extent_of(column);
-    if (!extent.is_whole || !extent.lies_within(0, 255)) return;
+    if (!extent.lies_within(0, 255)) return;
+    are_whole = are_whole && extent.is_whole;
     brightest = std::max(brightest, extent.high);
     colours.push_back(&column);
   }
-  if (brightest == 0) return;
+  if (brightest <= (are_whole ? 0 : 1)) return;
   for (Column* colour : colours)
-    *colour = mapped(*colour, [](double v, std::size_t) { return 256 * v; });
+    *colour = mapped(*colour, [](double v, std::size_t) { return std::rint(256 * v); });
   draft.monitor.note(draft.path + ": 8-bit colours are multiplied by 256, since LAS holds 16 bits");
 }
 
@@ -106,8 +108,16 @@ void set_format(Draft& draft, int format) {
 void keep_exact_values(Draft& draft, const std::string& name, const Column& column,
                        std::string_view field) {
   std::string copy = "source_" + name;
-  while (draft.rest.find(copy) != nullptr) copy.insert(0, "source_");
-  draft.rest.add(copy, column);
+  const std::span others = draft.rest.columns();
+  const auto kept = std::ranges::find_if(others, [&](const NamedColumn& other) {
+    return other.column.bytes().data() == column.bytes().data();
+  });
+  if (kept != others.end()) {
+    copy = kept->name;
+  } else {
+    while (draft.rest.find(copy) != nullptr) copy.insert(0, "source_");
+    draft.rest.add(copy, column);
+  }
   draft.warn(
       fmt::format("the field {} cannot hold that column, so {}; the exact values are in '{}'", name,
                   field, copy));

@@ -1,3 +1,4 @@
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/io/las/draft.hpp>
 #include <cloudcut/io/las/plan.hpp>
 #include <cloudcut/io/las/precision.hpp>
@@ -37,6 +38,23 @@ void require_positions(Draft& draft) {
                       "row; write a table such as .csv or .npz",
                       axis));
     }
+  }
+}
+
+/// Position and colour move to their fields. A field may not hold every intensity or class, so
+/// those also stay under their own names.
+void take_roles(Draft& draft) {
+  Frame& rest = draft.rest;
+  const std::pair<const char*, std::string> copied[] = {{"intensity", own_name(rest, "intensity")},
+                                                        {"classification", classes_in(rest)}};
+  constexpr std::string_view kMoved[] = {"x", "y", "z", "red", "green", "blue"};
+  use_usual_names(rest, kMoved);
+  for (const auto& [field, name] : copied) {
+    if (has_name(rest, field) || !has_name(rest, name) || rest.at(name).type() == Type::text)
+      continue;
+    rest.add(field, rest.at(name));
+    draft.monitor.note(
+        fmt::format("{}: the field {} is filled from '{}'", draft.path, field, name));
   }
 }
 
@@ -132,6 +150,7 @@ Plan plan_file(const Frame& frame, const std::string& path, Container container,
   if (draft.is_joined()) draft.header.fields.file_source = 0;  // which stands for several
   require_positions(draft);
   const Extents extents = drop_unplaced_rows(draft);
+  if (source == nullptr) take_roles(draft);
   keep_extra_dimensions(draft);
   require_positions(draft);  // an extra dimension named X does not stand for a removed x
   place_standard_fields(draft);

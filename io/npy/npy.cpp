@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/io/npy/archive.hpp>
 #include <cloudcut/io/npy/npy.hpp>
@@ -81,7 +82,7 @@ std::unique_ptr<Reader> open_npz(const std::string& path, const ReadOptions& opt
   for (std::size_t i = 0; i < taken.size(); ++i) {
     for (auto& [field, column] : parts[i]) {
       const std::string& array = taken[i]->name;
-      const bool is_taken = frame.find(field) != nullptr;
+      const bool is_taken = has_name(frame, field);
       const std::string name = is_taken ? fmt::format("{}_{}", array, field) : field;
       frame.add(field.empty() ? array : name, std::move(column));
     }

@@ -3,6 +3,7 @@
 #include <cloudcut/io/common/bytes.hpp>
 #include <cloudcut/io/common/columns.hpp>
 #include <cloudcut/io/table/columns.hpp>
+#include <cloudcut/io/table/point_names.hpp>
 #include <cloudcut/io/text/number.hpp>
 
 #include <fmt/core.h>
@@ -109,6 +110,14 @@ class PointGuesser {
       };
     };
     const auto is_deep = [&](std::size_t channel) { return !holds(channel, 1, levels(255, true)); };
+    // Point-E and others scale their colours to 255 and do not round them.
+    const auto is_unrounded = [&](std::size_t channel) {
+      return !holds(channel, 1, levels(255, true)) && !holds(channel, 1, levels(1, false));
+    };
+    if (holds_points(format_) && c == 3 && columns_.size() == 6 &&
+        holds(c, 3, levels(255, false)) && is_unrounded(3) && is_unrounded(4) && is_unrounded(5)) {
+      return true;
+    }
     return holds(c, 3, levels(255, true)) || (holds(c, 3, levels(1, false)) && !are_normals(c)) ||
            (holds(c, 3, levels(65535, true)) && is_deep(c) && is_deep(c + 1) && is_deep(c + 2));
   }
@@ -146,10 +155,34 @@ Column side_by_side(std::span<const NamedColumn> run) {
 
 }  // namespace
 
+std::vector<std::string> guess_point_names(std::span<const Column> columns) {
+  std::vector<RawColumn> raw(columns.size());
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    if (columns[c].type() == Type::text) {
+      raw[c].role = RawColumn::Role::text;
+      continue;
+    }
+    Buffer<Index> rows;
+    const std::size_t count = columns[c].rows();
+    for (std::size_t row = 0; row < count; row += count / 10'000 + 1) rows.push_back(row);
+    const Column sample = columns[c].take(rows).as(Type::float64);
+    raw[c].numbers.assign(sample.values<double>().begin(), sample.values<double>().end());
+    if (is_floating(columns[c].type())) raw[c].traits = kReal;
+  }
+  const PointGuesser guesser(raw, TableFormat::xyz);
+  return guesser.starts_with_position() ? guesser.names() : std::vector<std::string>();
+}
+
 std::string numbered_name(std::size_t position) { return fmt::format("column_{}", position + 1); }
 
 std::vector<std::string> column_names(const Source& source, const Layout& layout,
                                       const TableOptions& options) {
+  const std::string start = lowercase(std::string_view(source.begin(), source.end()).substr(0, 6));
+  if ((start == "ncols " || start == "ncols\t") && options.skip_lines == 0 &&
+      lowercase(source.locate(nullptr).file).find(".asc") != std::string::npos) {
+    source.fail(source.begin(),
+                "it is an Esri grid and no list of points; `gdal_translate -of XYZ` makes one");
+  }
   if (options.names.size() > layout.columns()) {
     source.fail(layout.rows < source.end() ? layout.rows : nullptr,
                 fmt::format("`names` lists {} columns, and the table has {}", options.names.size(),

@@ -193,6 +193,10 @@ Dag build_dag(const Config& config, std::span<const Stage> stages) {
     dag.tiles = {tiles.optional_number("size"), tiles.optional_number("halo"),
                  tiles.optional_number("tolerance")};
   }
+  for (std::size_t i = 0; i < dag.nodes.size(); ++i) {
+    Node& node = dag.nodes[i];
+    if (node.stage->connect != nullptr) node.stage->connect(node.settings, dag, i);
+  }
   return dag;
 }
 

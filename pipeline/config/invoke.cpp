@@ -1,6 +1,7 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/pipeline/config/invoke.hpp>
 #include <cloudcut/pipeline/config/participation.hpp>
+#include <cloudcut/pipeline/config/results.hpp>
 
 #include <fmt/core.h>
 
@@ -57,6 +58,15 @@ GraphPlan graph_plan_of(const Stage& stage, const Settings& settings) {
 }
 
 Frame run_checked(const Stage& stage, StageContext& context) {
+  if (!needs_settling(stage) || context.inputs.empty()) return run_settled(stage, context);
+  const Settings settings = settled(stage, context.settings, context.input(), context.monitor);
+  StageContext inner{settings, std::move(context.inputs), context.monitor, context.summary};
+  Frame frame = run_settled(stage, inner);
+  context.summary = std::move(inner.summary);
+  return frame;
+}
+
+Frame run_settled(const Stage& stage, StageContext& context) {
   context.monitor.check();
   const GraphUse use = graph_plan_of(stage, context.settings).use;
   if (use == GraphUse::needs && !context.input().graph()) {

@@ -20,5 +20,7 @@ GraphPlan graph_plan_of(const Stage& stage, const Settings& settings);
 
 /// Runs the stage, and holds it and its input to what it declares about the graph.
 Frame run_checked(const Stage& stage, StageContext& context);
+/// Likewise, with options that are settled() already.
+Frame run_settled(const Stage& stage, StageContext& context);
 
 }  // namespace cloudcut

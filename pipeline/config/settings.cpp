@@ -52,6 +52,11 @@ Settings::Settings(std::string_view type, std::span<const Option> options,
   }
 }
 
+bool Settings::is_given(std::string_view name) const {
+  const auto given = std::ranges::find(arguments_, name, &Argument::name);
+  return given != arguments_.end() && !given->items.empty() && !given->items[0].empty();
+}
+
 std::optional<std::int64_t> Settings::optional_integer(std::string_view name) const {
   return held<std::int64_t>(values_.at(name));
 }

@@ -20,6 +20,8 @@ class Settings {
 
   /// False for an option that was left out and has no default.
   bool has(std::string_view name) const { return !values_.at(name).is_null(); }
+  /// Whether the user gave the option a value, be it the default.
+  bool is_given(std::string_view name) const;
 
   bool flag(std::string_view name) const { return values_.at(name).as<bool>(); }
   std::int64_t integer(std::string_view name) const { return values_.at(name).as<std::int64_t>(); }
@@ -43,7 +45,8 @@ class Settings {
   [[noreturn]] void reject(std::string_view name, const std::string& cause) const;
 
   const Values& values() const { return values_; }
-  /// For the planner, which puts files in the place of globs and of `{name}`.
+  /// For the planner, which puts files in the place of globs and of `{name}`, and for a stage's
+  /// `settle` and `connect`. A name that is no option's is kept for values() alone.
   void replace(std::string_view name, Value value) { values_.set(name, std::move(value)); }
 
  private:

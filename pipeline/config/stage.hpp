@@ -35,6 +35,9 @@ enum class Tiling {
   all_rows  ///< it cannot go in tiles, unless it has `streaming`
 };
 
+/// What a stage's main result is. See result_columns() for where it goes.
+enum class Yield { nothing, values, labels };
+
 /// All that one run of a stage is given, and what it says about itself.
 struct StageContext {
   const Settings& settings;
@@ -51,6 +54,7 @@ struct StageContext {
   Frame& input() { return inputs.front(); }
 };
 
+struct Dag;
 struct Source;
 struct Streaming;
 
@@ -81,6 +85,13 @@ struct Stage {
   /// For cloudcut's own stages: see run/memory.hpp and tiles/streaming.hpp.
   const Source* source = nullptr;
   const Streaming* streaming = nullptr;
+
+  /// A `write` below the stage sees to it that this is not left out.
+  Yield yields = Yield::nothing;
+  /// Fits the options to the columns of the first input, which in tiles comes without its rows.
+  void (*settle)(Settings& settings, const Frame& input, const Monitor& monitor) = nullptr;
+  /// Adds to the settings what the stage must know of the others in its pipeline.
+  void (*connect)(Settings& settings, const Dag& dag, std::size_t node) = nullptr;
 };
 
 }  // namespace cloudcut

@@ -1,3 +1,5 @@
+#include <cloudcut/core/roles.hpp>
+#include <cloudcut/pipeline/config/results.hpp>
 #include <cloudcut/pipeline/run/receipt.hpp>
 #include <cloudcut/pipeline/run/work.hpp>
 #include <cloudcut/pipeline/tiles/phase.hpp>
@@ -49,6 +51,40 @@ void index(const Phase& phase, Unit& unit) {
   if (!phase.step->frees.empty()) discard(scratch.folder_of(phase.node, phase.step->frees));
 }
 
+/// The columns of a node's input, with no rows. Those that stages have added count as numbers.
+Frame columns_before(const Scratch& scratch, const Node& node) {
+  View input(scratch, node.inputs[0]);
+  const std::vector<Index> tiles = filled_tiles(input);
+  Frame frame;
+  if (tiles.empty()) return frame;
+  const Frame pattern = scratch.pattern().take({});
+  for (const std::string& name : input.names(tiles[0])) {
+    frame.add(name, has_name(pattern, name) ? pattern.at(name) : Column(Buffer<double>()));
+  }
+  frame.metadata().path = scratch.files[0];
+  return frame;
+}
+
+/// Whether this is the one phase of its stage that says how the options were settled: the first
+/// that is for the whole survey, or else the first of all.
+bool announces(const Phase& phase, const Scratch& scratch) {
+  const std::vector<Step>& steps = scratch.schedules[phase.node].steps;
+  for (const Step& step : steps) {
+    if (step.over == Over::survey) return phase.step == &step && !phase.is_index;
+    if (step.leaves != Leaves::nothing) return phase.step == &step && phase.is_index;
+  }
+  return phase.step == steps.data();
+}
+
+Settings settings_for(const Phase& phase, const Scratch& scratch, const Monitor& monitor) {
+  const Node& node = scratch.dag.nodes[phase.node];
+  if (!needs_settling(*node.stage) || node.inputs.empty()) return node.settings;
+  const Frame input = columns_before(scratch, node);
+  if (input.columns().empty()) return node.settings;
+  return settled(*node.stage, node.settings, input,
+                 announces(phase, scratch) ? monitor : Monitor());
+}
+
 }  // namespace
 
 std::size_t Phase::unit_count(const Scratch& scratch) const {
@@ -68,9 +104,11 @@ UnitRecord Phase::run(const Scratch& scratch, std::size_t unit, RunObserver& obs
   const Stopwatch stopwatch;
   const Node& stage = scratch.dag.nodes[node];
   UnitObserver listener(stage, over(), observer);
-  Unit work(scratch, node, name(), unit, observer, Monitor(listener));
+  Settings settings;
+  Unit work(scratch, node, settings, name(), unit, observer, Monitor(listener));
   work.monitor.check();
   try {
+    settings = settings_for(*this, scratch, work.monitor);
     is_index ? index(*this, work) : step->run(work);
   } catch (const ScratchError&) {
     throw;

@@ -2,6 +2,7 @@
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/participants.hpp>
 #include <cloudcut/core/random.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/graph/subgraph.hpp>
 #include <cloudcut/io/naming_file.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
@@ -164,6 +165,7 @@ void cut(Unit& unit) {
     rows += static_cast<double>(ranges.back().rows.end);
   }
   const Frame pattern = common_pattern(first_ranges, unit.monitor);
+  if (const std::string taken = roles_taken(pattern); !taken.empty()) unit.monitor.note(taken);
   StageContext context{unit.settings, {}, unit.monitor};
   const Semantics semantics =
       scratch.dag.nodes[unit.node].stage->source->interpret(context, censuses);

@@ -1,4 +1,5 @@
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/pipeline/tiles/unit.hpp>
 
 #include <numeric>
@@ -36,7 +37,7 @@ Values Unit::notes_of(const std::string& step, std::size_t unit) const {
 
 Pass Unit::run(std::vector<Frame> inputs, const Settings& options) const {
   StageContext context{options, std::move(inputs), monitor};
-  Frame frame = run_checked(*scratch.dag.nodes[node].stage, context);
+  Frame frame = run_settled(*scratch.dag.nodes[node].stage, context);
   return {std::move(frame), std::move(context.summary)};
 }
 
@@ -66,13 +67,16 @@ void Unit::store(View& input, const Frame& changed, std::span<const Slot> slots,
   TableWriter table(path("rows", index));
   table.add(stored);
 
+  const Frame pattern = scratch.pattern();
+  std::vector<std::string> axes;
+  for (const std::string_view axis : kPositionRoles) axes.push_back(own_name(pattern, axis));
   const bool moves =
-      stored.find("x") != nullptr || stored.find("y") != nullptr || stored.find("z") != nullptr;
+      std::ranges::any_of(axes, [&](const std::string& axis) { return has_name(stored, axis); });
   if (moves || slots.size() < input.tiles()[index].rows) {
-    Region before = input.load(input.cells_of(index), axes_of(scratch.pattern()));
+    Region before = input.load(input.cells_of(index), axes_of(pattern));
     Buffer<Index> rows(before.slots.size());
     std::ranges::transform(before.slots, rows.begin(), &Slot::index);
-    for (const char* axis : {"x", "y", "z"}) {
+    for (const std::string& axis : axes) {
       if (const Column* column = stored.find(axis)) before.frame.set(axis, column->take(rows));
     }
     const Buffer<Point> points = points_of(before.frame);

@@ -21,11 +21,11 @@ struct Pass {
 
 class Unit {
  public:
-  Unit(const Scratch& shared, std::size_t of_node, std::string step, std::size_t unit,
-       RunObserver& observer, const Monitor& reporter)
+  Unit(const Scratch& shared, std::size_t of_node, const Settings& options, std::string step,
+       std::size_t unit, RunObserver& observer, const Monitor& reporter)
       : scratch(shared),
         node(of_node),
-        settings(shared.dag.nodes[of_node].settings),
+        settings(options),
         index(static_cast<Index>(unit)),
         monitor(reporter),
         step_(std::move(step)),

@@ -139,10 +139,13 @@ Frame View::columns_of(Index tile, std::span<const Rows> ranges,
   const auto is_among = [](std::span<const std::string> list, const std::string& name) {
     return std::ranges::any_of(list, [&](const auto& in) { return equal_ignoring_case(in, name); });
   };
-  const bool picks = !wanted.empty() &&
-                     std::ranges::all_of(wanted, [&](const auto& w) { return is_among(all, w); });
+  bool picks = !wanted.empty() &&
+               std::ranges::all_of(wanted, [&](const auto& w) { return is_among(all, w); });
   std::vector<std::string> needed = {"withheld"};
   if (scratch_.semantics()->has_no_returns) needed.insert(needed.end(), {"x", "y", "z"});
+  // Under other names, a column is only known for what it is among all the others.
+  const auto is_named = [&](const std::string& name) { return is_among(all, name); };
+  picks = picks && std::all_of(needed.begin() + 1, needed.end(), is_named);
   Frame frame(total_of(ranges));
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (picks && !is_among(wanted, all[i]) && !is_among(needed, all[i])) continue;

@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include <cloudcut/core/participants.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/io/graph_files.hpp>
 
 #include <nanobind/ndarray.h>
@@ -145,7 +146,7 @@ void bind_frame(nb::module_& module) {
       .def("at", [](const Frame& self, Name name) { return self.at(name); })
       .def("add", &Frame::add)
       .def("assign", [](Frame& self, Name name, const Column& value) { self.assign(name, value); })
-      .def("remove", [](Frame& self, Name name) { self.remove(name); })
+      .def("remove", [](Frame& self, Name name) { self.remove(own_name(self, name)); })
       .def("graph",
            [](const Frame& self) {
              return self.graph() ? std::optional(SharedGraph{self.graph()}) : std::nullopt;

@@ -1,4 +1,6 @@
+#include <cloudcut/core/labels.hpp>
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/core/semantics.hpp>
 #include <cloudcut/stages/classify/classes.hpp>
 #include <cloudcut/stages/common/columns.hpp>
@@ -13,14 +15,10 @@
 namespace cloudcut::classify_stage {
 namespace {
 
-std::string spelling(const Column& column, std::int32_t code) {
-  if (code < 0) return "";
-  return column.type() == Type::text ? column.dictionary()[code] : std::to_string(code);
-}
-
 void count(LabelTally& tally, const std::string& name, double rows, const Location& place) {
   std::vector<std::string>& names = tally.classes.names;
   const auto at = std::ranges::lower_bound(names, name, [&](const auto& a, const auto& b) {
+    if (tally.classes.is_text == 0 && (a == "-1") != (b == "-1")) return a == "-1";
     return tally.classes.is_text == 0 && a.size() != b.size() ? a.size() < b.size() : a < b;
   });
   const std::ptrdiff_t k = at - names.begin();
@@ -29,7 +27,9 @@ void count(LabelTally& tally, const std::string& name, double rows, const Locati
     tally.counts.labelled.insert(tally.counts.labelled.begin() + k, 0);
   }
   tally.counts.labelled[k] += rows;
-  if (names.size() <= kMaxClasses) return;
+  // Two of them may yet prove to be marks of unknown labels.
+  const auto marks = std::ranges::count(names, "-1") + std::ranges::count(names, "?");
+  if (names.size() - marks <= kMaxClasses) return;
   throw DataError(place, fmt::format("it holds more than {} different labels; is it the column of "
                                      "labels?",
                                      kMaxClasses));
@@ -42,9 +42,10 @@ std::string labels_name(const Settings& settings, const Frame& frame) {
   for (const char* name : {"classification", "label"}) {
     if (frame.find(name) != nullptr) return name;
   }
+  if (std::string name = classes_in(frame); !name.empty()) return name;
   throw DataError({frame.metadata().path},
                   "there is no column 'classification' or 'label' to learn from; name one with "
-                  "`labels`, or give `train` or `model`");
+                  "`labels` (--labels), or give `train` or `model`");
 }
 
 Buffer<std::int32_t> Classes::of(const Frame& frame, const std::string& column) const {
@@ -53,7 +54,7 @@ Buffer<std::int32_t> Classes::of(const Frame& frame, const std::string& column) 
   for (std::int32_t& label : classes) {
     const auto [entry, is_new] = class_of_code.try_emplace(label, -1);
     if (is_new) {
-      const auto found = std::ranges::find(names, spelling(frame.at(column), label));
+      const auto found = std::ranges::find(names, spelling_of(frame.at(column), label));
       if (found != names.end()) entry->second = static_cast<std::int32_t>(found - names.begin());
     }
     label = entry->second;
@@ -65,8 +66,7 @@ Column Classes::to_column(Buffer<std::int32_t> classes) const {
   if (is_text != 0) return Column::text(std::move(classes), names);
   std::vector<std::int32_t> codes(names.size());
   std::ranges::transform(names, codes.begin(), [](const auto& name) { return std::stoi(name); });
-  for (std::int32_t& label : classes) label = label < 0 ? -1 : codes[label];
-  return Column(std::move(classes));
+  return labels_column(std::move(classes), codes, {});
 }
 
 LabelTally LabelTally::of(const Frame& frame, const std::string& column) {
@@ -80,7 +80,7 @@ LabelTally LabelTally::of(const Frame& frame, const std::string& column) {
   std::map<std::int32_t, double> rows;
   for (const std::int32_t code : label_codes(labels, column, frame.metadata().path)) ++rows[code];
   for (const auto& [code, number] : rows) {
-    if (const std::string name = spelling(labels, code); name.empty()) {
+    if (const std::string name = spelling_of(labels, code); name.empty()) {
       tally.counts.unlabelled += number;
     } else {
       count(tally, name, number, place_of(frame, column));
@@ -113,9 +113,9 @@ std::vector<std::string> LabelTally::unknown_labels(const Settings& settings) co
 }
 
 void LabelTally::forget(std::span<const std::string> labels) {
-  for (const std::string& label : labels) {
-    const std::ptrdiff_t k = std::ranges::find(classes.names, label) - classes.names.begin();
-    if (k == std::ssize(classes.names)) continue;
+  const bool has_signs = is_minus_one_a_class(classes.names, labels);
+  for (std::ptrdiff_t k = std::ssize(classes.names); k-- > 0;) {
+    if (!means_unknown(classes.names[k], has_signs, labels)) continue;
     counts.unlabelled += counts.labelled[k];
     counts.labelled.erase(counts.labelled.begin() + k);
     classes.names.erase(classes.names.begin() + k);

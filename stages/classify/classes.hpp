@@ -8,7 +8,7 @@
 
 namespace cloudcut::classify_stage {
 
-/// The option `labels`, or else the frame's `classification` or `label`.
+/// The option `labels`, or else the frame's column of classes.
 std::string labels_name(const Settings& settings, const Frame& frame);
 
 struct Classes {
@@ -18,7 +18,7 @@ struct Classes {
 
   /// The class of each row, and -1 where its label is none of them.
   Buffer<std::int32_t> of(const Frame& frame, const std::string& column) const;
-  /// Classes, or -1, as int32 or text.
+  /// Classes, or -1, as labels_column() gives them.
   Column to_column(Buffer<std::int32_t> classes) const;
 
   void archive(Archive& a) { a(names, is_text); }
@@ -37,7 +37,7 @@ struct LabelTally {
   void add(const LabelTally& other, const Location& place);
   /// The option `unknown`, or else the labels that mean so by default.
   std::vector<std::string> unknown_labels(const Settings& settings) const;
-  /// Counts the rows of these labels as unlabelled.
+  /// Counts the rows of these labels as unlabelled, and those of ? and of a -1 that is no class.
   void forget(std::span<const std::string> labels);
 
   void archive(Archive& a) { a(classes, counts, is_las); }

@@ -37,7 +37,9 @@ smooth::Result probabilities_of(const Model& model, Scene& scene,
 void suit_to_labels(Frame& frame, const std::string& name, const Column& labels) {
   const Column* existing = frame.find(name);
   if (existing == nullptr || existing->width() != 1 || can_blend(*existing, labels)) return;
-  if (!LabelTally::of(frame, name).classes.names.empty()) {
+  LabelTally present = LabelTally::of(frame, name);
+  present.forget({});
+  if (!present.classes.names.empty()) {
     throw DataError(place_of(frame, name),
                     fmt::format("the classes are {}, unlike this column; name another `output`",
                                 labels.type() == Type::text ? "text" : "numbers"));

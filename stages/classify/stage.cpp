@@ -1,8 +1,10 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/pipeline/tiles/streaming.hpp>
 #include <cloudcut/stages/classify/labelling.hpp>
 #include <cloudcut/stages/classify/learning.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
@@ -35,6 +37,15 @@ void check(const Settings& settings) {
       taken.push_back(lowercase(name));
     }
   }
+}
+
+void settle(Settings& settings, const Frame& input, const Monitor& monitor) {
+  if (!learns_from_input(settings)) return;
+  if (!settings.has("labels") && input.find("label") == nullptr && !classes_in(input).empty()) {
+    settings.replace("labels", "classification");
+    take_classes(settings, "labels", "classification", input, monitor);
+  }
+  require_columns(settings, "labels", input);
 }
 
 Frame run(StageContext& context) {
@@ -179,6 +190,8 @@ Stage declare() {
       .check = check,
       .run = run,
       .streaming = &kStreaming,
+      .yields = Yield::labels,
+      .settle = settle,
   };
 }
 

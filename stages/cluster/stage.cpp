@@ -1,6 +1,8 @@
+#include <cloudcut/core/labels.hpp>
 #include <cloudcut/solvers/problems/cluster/ginzburg_landau.hpp>
 #include <cloudcut/stages/cluster/methods.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/common/noise_classes.hpp>
 #include <cloudcut/stages/common/pdhg_options.hpp>
 #include <cloudcut/stages/common/where.hpp>
@@ -27,7 +29,8 @@ std::vector<Option> options() {
   std::vector<Option> all = {
       {.name = "labels",
        .kind = Kind::column,
-       .help = "The known labels, as whole numbers or text. Negative or empty is unknown.",
+       .help = "The known labels, as whole numbers or text. Empty, ? or negative is unknown, but "
+               "-1 is a class where 1 is the only other.",
        .fallback = "label"},
       unknown_labels_option(),
       {.name = "method",
@@ -103,13 +106,11 @@ void check(const Settings& settings) {
 PartialLabels read_labels(StageContext& context) {
   const Frame& frame = context.input();
   const std::string name = context.settings.text("labels");
-  if (name == "label" && frame.find(name) == nullptr) {
-    throw DataError({frame.metadata().path},
-                    "there is no column 'label'; name the known labels with `labels`, or give a "
-                    "number of `clusters`");
-  }
   PartialLabels labels(frame, name, context.settings.texts("unknown"));
   warn_of_lookalikes(labels, context.monitor);
+  if (is_minus_one_a_class(frame.at(name), context.settings.texts("unknown"))) {
+    context.monitor.note("-1 and 1 are the two classes; --unknown=-1 makes the first unknown");
+  }
   if (labels.class_count() == 1) context.monitor.warn("all the labelled rows are of one class");
   if (std::ranges::min(labels.classes()) >= 0) {
     context.monitor.warn(
@@ -127,8 +128,13 @@ std::string confidence_column(StageContext& context) {
   const std::string output = settings.text("output");
   std::string longer = output + "_confidence";
   const Frame& frame = context.input();
-  const bool taken = output == "confidence" || frame.find(longer) != nullptr ||
-                     (frame.find("confidence") != nullptr && frame.find(output) == nullptr);
+  const Column* existing = frame.find("confidence");
+  const bool taken =
+      output == "confidence" || frame.find(longer) != nullptr ||
+      (existing != nullptr && (frame.find(output) == nullptr || !is_floating(existing->type())));
+  if (!taken && existing != nullptr) {
+    context.monitor.warn("the input's 'confidence' is replaced too; `confidence` names another");
+  }
   if (!taken) return "confidence";
   context.monitor.note(fmt::format("the name 'confidence' is taken, so it goes to '{}'", longer));
   return longer;
@@ -209,6 +215,8 @@ Stage declare() {
       .section = section,
       .check = check,
       .run = run,
+      .yields = Yield::labels,
+      .settle = settle_labels,
   };
 }
 

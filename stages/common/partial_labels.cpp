@@ -1,4 +1,5 @@
 #include <cloudcut/core/error.hpp>
+#include <cloudcut/core/labels.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
 
 #include <fmt/core.h>
@@ -29,9 +30,30 @@ Buffer<std::int32_t> label_codes(const Column& column, const std::string& name,
                       fmt::format("{} in '{}' is no label: use whole numbers below 2^31, or text",
                                   label, name));
     }
-    codes.push_back(label >= 0 ? static_cast<std::int32_t>(label) : -1);
+    codes.push_back(label >= 0    ? static_cast<std::int32_t>(label)
+                    : label == -1 ? kMinusOneCode
+                                  : -1);
   }
   return codes;
+}
+
+std::string spelling_of(const Column& column, std::int32_t code) {
+  if (column.type() == Type::text) return code < 0 ? "" : column.dictionary()[code];
+  return code == kMinusOneCode ? "-1" : code < 0 ? "" : std::to_string(code);
+}
+
+Column labels_column(Buffer<std::int32_t> classes, std::span<const std::int32_t> codes,
+                     const std::vector<std::string>& dictionary) {
+  if (std::ranges::count(codes, -1) > 0 && std::ranges::count(classes, -1) > 0) {
+    Buffer<double> signs(classes.size());
+    std::ranges::transform(classes, signs.begin(), [&](std::int32_t label) {
+      return label < 0 ? std::nan("") : codes[label];
+    });
+    return Column(std::move(signs));
+  }
+  for (std::int32_t& label : classes) label = label < 0 ? -1 : codes[label];
+  return dictionary.empty() ? Column(std::move(classes))
+                            : Column::text(std::move(classes), dictionary);
 }
 
 Option unknown_labels_option() {
@@ -49,12 +71,11 @@ PartialLabels::PartialLabels(const Frame& frame, const std::string& name,
 
   std::map<std::int32_t, std::int32_t> class_of_code;
   for (const std::int32_t code : classes_) class_of_code.try_emplace(code, -1);
+  const bool has_signs = is_minus_one_a_class(column, unknown);
   for (auto& [code, number] : class_of_code) {
-    if (code < 0) continue;
-    const std::string spelling = dictionary_.empty() ? std::to_string(code) : dictionary_[code];
-    if (spelling.empty() || std::count(unknown.begin(), unknown.end(), spelling) > 0) continue;
+    if (means_unknown(spelling_of(column, code), has_signs, unknown)) continue;
     number = static_cast<std::int32_t>(codes_.size());
-    codes_.push_back(code);
+    codes_.push_back(code == kMinusOneCode ? -1 : code);
   }
   if (codes_.empty()) {
     throw DataError({path},
@@ -70,9 +91,7 @@ PartialLabels::PartialLabels(const Frame& frame, const std::string& name,
 }
 
 Column PartialLabels::to_column(Buffer<std::int32_t> classes) const {
-  for (std::int32_t& label : classes) label = label < 0 ? -1 : codes_[label];
-  return dictionary_.empty() ? Column(std::move(classes))
-                             : Column::text(std::move(classes), dictionary_);
+  return labels_column(std::move(classes), codes_, dictionary_);
 }
 
 }  // namespace cloudcut

@@ -1,4 +1,5 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/graph/voxels.hpp>
 #include <cloudcut/pipeline/config/participation.hpp>
 #include <cloudcut/solvers/geometry/pyramid.hpp>
@@ -124,7 +125,7 @@ bool holds_points(const Frame& frame, std::span<const std::string> answers) {
     return true;
   std::vector<std::string> names = frame.names();
   std::erase_if(names, [&](const std::string& name) { return is_among(name, answers); });
-  return !names.empty() && equal_ignoring_case(names[0], "x");
+  return !names.empty() && equal_ignoring_case(names[0], own_name(frame, "x"));
 }
 
 Column positions_in_metres(const Frame& frame) {

@@ -1,5 +1,7 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/labels.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/stages/common/where.hpp>
 
 #include <fmt/core.h>
@@ -38,16 +40,26 @@ Where::Where(StageContext& context, Rows counted) {
 
 void Where::assign(Frame& frame, std::string_view name, const Column& result,
                    const Column& input) const {
-  if (!mask_ || frame.find(name) != nullptr || !can_blend(input, result)) {
+  if (!mask_ || has_name(frame, name) || !can_blend(input, result)) {
     return assign(frame, name, result);
   }
   frame.set(name, blend(result, selected_rows(), input));
 }
 
 void Where::assign(Frame& frame, std::string_view name, const Column& result) const {
-  if (!mask_) return frame.assign(name, result);
+  if (!mask_) {
+    // Text cannot take the type of numbers, nor they that of text.
+    const Column* old = frame.find(name);
+    const bool is_unlike =
+        old != nullptr && (old->type() == Type::text) != (result.type() == Type::text);
+    return is_unlike && !names_classes(name) ? frame.set(name, result) : frame.assign(name, result);
+  }
   const Buffer<Index> rows = selected_rows();
-  if (frame.find(name) == nullptr) return frame.set(name, blend_with_unknown(result, rows));
+  if (!has_name(frame, name)) {
+    // Where -1 is a class, only NaN can say unknown.
+    const bool has_signs = result.type() == Type::int32 && is_minus_one_a_class(result);
+    return frame.set(name, blend_with_unknown(has_signs ? result.as(Type::float64) : result, rows));
+  }
   // A value that does not fit the column is no fault in a row that will not take it.
   const Column zeros =
       result.type() == Type::text

@@ -66,7 +66,8 @@ std::vector<Option> declared_options() {
   return {
       {.name = "column",
        .kind = Kind::names,
-       .help = "The column to denoise, or several, such as red, green, blue.",
+       .help = "The column to denoise, or several, such as red, green, blue. Where there is no "
+               "intensity, the default is the colour.",
        .fallback = "intensity"},
       {.name = "output",
        .kind = Kind::names,

@@ -1,4 +1,5 @@
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/denoise/problem.hpp>
 #include <cloudcut/stages/denoise/stripes.hpp>
 
@@ -56,6 +57,8 @@ Stage declare() {
       .check = check,
       .run = run,
       .streaming = &kStreaming,
+      .yields = Yield::values,
+      .settle = settle_measurement,
   };
 }
 

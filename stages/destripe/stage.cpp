@@ -1,5 +1,6 @@
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/common/flight_lines.hpp>
 #include <cloudcut/stages/destripe/findings.hpp>
 
@@ -138,6 +139,8 @@ Stage declare() {
       .check = check,
       .run = run,
       .streaming = &kStreaming,
+      .yields = Yield::values,
+      .settle = settle_measurement,
   };
 }
 

@@ -22,12 +22,12 @@ struct Labelling {
   std::vector<std::size_t> codes;
 };
 
-Labelling labelling_of(const Column& column, std::span<const Index> rows) {
+Labelling labelling_of(const Column& column, std::span<const Index> rows, bool has_signs) {
   Labelling result;
   result.codes.reserve(rows.size());
   std::map<double, std::size_t> known;
   const auto code_of = [&](double value) {
-    if (!(value >= 0)) return kNone;
+    if (!(value >= 0) && !(value == -1 && has_signs && column.type() != Type::text)) return kNone;
     const auto [entry, is_new] = known.try_emplace(value, known.size());
     if (known.size() > kMaxScoredClasses) {
       throw DataError(
@@ -133,9 +133,9 @@ std::map<Label, Tally> tally(const Labelling& found, const Labelling& truth) {
 }  // namespace
 
 LabelScores score_labels(const Column& found, const Column& truth, std::span<const Index> rows,
-                         bool match) {
-  const Labelling expected = labelling_of(truth, rows);
-  Labelling given = labelling_of(found, rows);
+                         bool match, bool has_signs) {
+  const Labelling expected = labelling_of(truth, rows, has_signs);
+  Labelling given = labelling_of(found, rows, has_signs);
   if (match) match_labels(given, expected);
 
   LabelScores scores;

@@ -19,9 +19,10 @@ struct LabelScores {
 };
 
 /// Compares two scalar columns on the given rows, in all of which `truth` must hold a label. A
-/// negative, NaN or empty label in `found` is wrong. With `match`, labels are first paired one to
-/// one with the classes so that most rows agree. Past kMaxScoredClasses it is a DataError.
+/// negative, NaN or empty label in `found` is wrong, but with `has_signs` -1 is a class. With
+/// `match`, labels are first paired one to one with the classes so that most rows agree. Past
+/// kMaxScoredClasses it is a DataError.
 LabelScores score_labels(const Column& found, const Column& truth, std::span<const Index> rows,
-                         bool match);
+                         bool match, bool has_signs);
 
 }  // namespace cloudcut::evaluate_stage

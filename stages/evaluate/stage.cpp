@@ -1,5 +1,7 @@
+#include <cloudcut/core/labels.hpp>
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/parallel.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
 #include <cloudcut/stages/evaluate/label_scores.hpp>
 
@@ -14,10 +16,10 @@ namespace {
 
 enum class Compare { automatic, labels, values };
 
-bool could_be_labels(const std::string& name, const Column& column) {
-  for (const char* measured : {"x", "y", "z", "intensity", "red", "green", "blue", "nir"}) {
-    if (equal_ignoring_case(name, measured)) return false;
-  }
+bool could_be_labels(const Frame& frame, const std::string& name) {
+  const Column& column = frame.at(name);
+  const auto is_it = [&](std::string_view role) { return frame.find(role) == &column; };
+  if (is_it("nir") || std::ranges::any_of(kPointRoles, is_it)) return false;
   std::unordered_set<double> distinct;
   const auto is_label = [&](double value) {
     if (std::isnan(value)) return true;
@@ -35,11 +37,35 @@ bool compares_labels(const Settings& settings, const Frame& frame) {
   const std::string truth = settings.text("truth");
   return settings.flag("match") || frame.at(found).type() == Type::text ||
          frame.at(truth).type() == Type::text ||
-         (could_be_labels(found, frame.at(found)) && could_be_labels(truth, frame.at(truth)));
+         (could_be_labels(frame, found) && could_be_labels(frame, truth));
 }
 
-void evaluate_labels(StageContext& context, const Column& found, const Column& truth) {
+/// Text with no code for the words that mean unknown.
+Column without_marks(const Column& column, bool has_signs) {
+  if (column.type() != Type::text) return column;
+  const std::span words = column.dictionary();
+  const std::span given = column.values<std::int32_t>();
+  Buffer<std::int32_t> codes(given.begin(), given.end());
+  for (std::int32_t& code : codes)
+    code = code < 0 || means_unknown(words[code], has_signs) ? -1 : code;
+  return Column::text(std::move(codes), {words.begin(), words.end()});
+}
+
+/// A truth of -1 and 1 may also be one class and unknown rows. A result with other classes tells.
+bool has_two_signs(const Settings& settings, const Column& found, const Column& truth) {
+  std::vector<std::string> ignored;
+  for (const double label : settings.numbers("ignore")) ignored.push_back(fmt::format("{}", label));
+  if (!is_minus_one_a_class(truth, ignored)) return false;
+  if (settings.flag("match") || found.type() == Type::text) return true;
+  const Column numbers = found.as(Type::float64);
+  return std::ranges::none_of(numbers.values<double>(), [](double x) { return x >= 0 && x != 1; });
+}
+
+void evaluate_labels(StageContext& context, const Column& result, const Column& expected) {
   const bool match = context.settings.flag("match");
+  const bool has_signs = has_two_signs(context.settings, result, expected);
+  const Column found = without_marks(result, has_signs);
+  const Column truth = without_marks(expected, has_signs);
   const bool is_text = truth.type() == Type::text;
   if (found.width() != 1) throw DataError("labels are one value a row; set `compare: values`");
   if (is_text != (found.type() == Type::text) && !match) {
@@ -51,13 +77,14 @@ void evaluate_labels(StageContext& context, const Column& found, const Column& t
   truth.visit([&](auto labels) {
     for (Index row = 0; row < labels.size(); ++row) {
       const auto label = static_cast<double>(labels[row]);
-      if (label >= 0 && std::ranges::find(ignored, label) == ignored.end()) rows.push_back(row);
+      const bool is_known = label >= 0 || (label == -1 && has_signs && !is_text);
+      if (is_known && std::ranges::find(ignored, label) == ignored.end()) rows.push_back(row);
     }
   });
   context.summary.set("scored", rows.size());
   if (rows.empty()) return context.monitor.warn("no row has a true label, so nothing is scored");
 
-  const LabelScores scores = score_labels(found, truth, rows, match);
+  const LabelScores scores = score_labels(found, truth, rows, match, has_signs);
   context.summary.set("accuracy", scores.accuracy);
   context.summary.set("mean_iou", scores.mean_iou);
   context.summary.set("iou", scores.iou);
@@ -121,7 +148,8 @@ Stage declare() {
           "Scores a column against its truth. Labels give `accuracy`, `iou` for each class in "
           "either column, `mean_iou`, and `dice`: that of the higher class where the truth has "
           "two, and else the mean. Values give `rmse`. `scored` counts what was compared, "
-          "which leaves out a truth that is NaN, empty or a negative label.",
+          "which leaves out a truth that is NaN, empty, ? or a negative label, unless -1 and 1 are "
+          "the two classes.",
       .options =
           {
               {.name = "column",

@@ -52,6 +52,11 @@ Frame run(StageContext& context) {
     }
   }
   if (wants("height")) {
+    if (frame.find("height") != nullptr && frame.find("height") == frame.find("z")) {
+      throw DataError(place_of(frame, "height"),
+                      "it is the points' z, which the height above the ground would replace; call "
+                      "it z with `names`");
+    }
     Buffer<double> heights =
         heights_above_ground(points, ground_window(settings, frame), context.monitor);
     if (equal_ignoring_case(position_names(settings, frame).back(), "z")) {

@@ -128,6 +128,7 @@ Stage declare() {
       .section = section,
       .check = check,
       .run = run,
+      .yields = Yield::values,
   };
 }
 

@@ -1,3 +1,4 @@
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/core/semantics.hpp>
 #include <cloudcut/graph/knn.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
@@ -10,11 +11,14 @@ namespace {
 
 std::vector<std::string> position_columns(const Frame& frame) {
   const auto has = [&](const char* name) { return frame.find(name) != nullptr; };
-  if (has("x") && has("y") && (has("z") || !has("features"))) return axes_in(frame);
+  // A position that is only known by its role gives way to features.
+  const bool is_named = has_name(frame, "x") && has_name(frame, "z");
+  if (has("x") && has("y") && (is_named || !has("features"))) return axes_in(frame);
   if (has("features")) return {"features"};
   throw DataError({frame.metadata().path},
                   "there are no columns x, y and z, and none called features; name the columns "
-                  "that place a row with `columns`");
+                  "that place a row with `columns` (--columns, or where that flag is the command's "
+                  "own, --knn-columns)");
 }
 
 Frame run(StageContext& context) {

@@ -1,6 +1,7 @@
 #include <cloudcut/core/expression/expression.hpp>
 #include <cloudcut/core/parallel.hpp>
 #include <cloudcut/core/participants.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/io/common/strings.hpp>
 #include <cloudcut/report/layer.hpp>
 #include <cloudcut/stages/common/columns.hpp>
@@ -20,9 +21,9 @@ bool names_a_code(const std::string& name) {
   const std::size_t n = name.size();
   const bool is_camel_id = n > 2 && name[n - 3] >= 'a' && name[n - 3] <= 'z' &&
                            (name.ends_with("ID") || name.ends_with("Id"));
-  return is_camel_id || lowercase(name).ends_with("_id") ||
-         is_among(name, {"classification", "label", "segment", "cluster", "scanner_channel", "ring",
-                         "user_data", "return_number"});
+  return is_camel_id || lowercase(name).ends_with("_id") || names_classes(name) ||
+         is_among(name,
+                  {"segment", "cluster", "scanner_channel", "ring", "user_data", "return_number"});
 }
 
 Subject subject_of(const Layer& layer, const Frame& frame, Statistic statistic) {

@@ -1,5 +1,6 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/common/where.hpp>
 #include <cloudcut/stages/raster/picture.hpp>
 
@@ -101,6 +102,7 @@ Stage declare() {
       .check = check,
       .run = run,
       .streaming = &kStreaming,
+      .settle = settle_measurement,
   };
 }
 

@@ -1,5 +1,6 @@
 #include <cloudcut/core/names.hpp>
 #include <cloudcut/core/participants.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/io/crs/crs.hpp>
 #include <cloudcut/stages/read/fields.hpp>
 
@@ -157,7 +158,7 @@ void understand(Frame& frame, const Settings& settings) {
     if (frame.at(name).type() != Type::text) semantics.add({.no_data = {{name, entry.markers}}});
   };
   for (const NoData& entry : declared) {
-    if (!entry.column.empty()) declare(entry.column, entry);
+    if (!entry.column.empty()) declare(own_name(frame, entry.column), entry);
   }
   semantics.add(semantics_of(frame));
   if (const auto all = std::ranges::find(declared, "", &NoData::column); all != declared.end()) {

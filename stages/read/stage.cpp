@@ -1,10 +1,12 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/io/formats.hpp>
 #include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/io/platform/input_file.hpp>
 #include <cloudcut/pipeline/config/paths.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 #include <cloudcut/stages/common/generated_path.hpp>
+#include <cloudcut/stages/read/arrays.hpp>
 #include <cloudcut/stages/read/fields.hpp>
 
 namespace cloudcut::read_stage {
@@ -63,6 +65,7 @@ Frame run(StageContext& context) {
     Frame& frame = frames.emplace_back(path.starts_with(kGeneratedPrefix)
                                            ? read_generated_path(path, context.monitor)
                                            : read_frame(path, options));
+    name_bare_arrays(frame, context.settings, context.monitor);
     understand(frame, context.settings);
     files.emplace_back().add(frame);
     times.add(frame, path);
@@ -70,6 +73,7 @@ Frame run(StageContext& context) {
   Frame joined = concatenate(std::move(frames), context.monitor);
   set_semantics(joined, interpret(context, files));
   confirm_copies(context, joined);
+  if (const std::string taken = roles_taken(joined); !taken.empty()) context.monitor.note(taken);
   return joined;
 }
 
@@ -101,7 +105,8 @@ std::unique_ptr<Reader> open(const Settings& settings, const std::string& path,
   ReadOptions options = read_options(settings);
   options.monitor = monitor;
   const Format& format = format_to_read(path, options.format);
-  return std::make_unique<UnderstandingReader>(format.open(path, options), format.name, settings);
+  return std::make_unique<UnderstandingReader>(open_named(format, path, options, settings),
+                                               format.name, settings);
 }
 
 /// Whether its rows can be read by range: KITTI, and PLY and PCD in binary without faces.
@@ -179,7 +184,8 @@ std::vector<Option> options() {
        .range = at_least(0)},
       {.name = "names",
        .kind = Kind::names,
-       .help = "Names for the first columns of a text table. By default its header or its "
+       .help = "Names for the first columns of a text table or of a NumPy array. By default "
+               "its header or its "
                "format gives them."},
       {.name = "text_columns",
        .kind = Kind::names,
@@ -211,6 +217,7 @@ Stage declare() {
       .check = check,
       .run = run,
       .source = &kSource,
+      .connect = find_need_of_cloud,
   };
 }
 

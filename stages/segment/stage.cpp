@@ -188,6 +188,7 @@ Stage declare() {
       .check = check,
       .run = run,
       .streaming = &kStreaming,
+      .yields = Yield::labels,
   };
 }
 

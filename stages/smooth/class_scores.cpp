@@ -122,12 +122,13 @@ void ClassScores::read_labels(const Frame& frame, const std::string& name) {
     if (codes_.empty()) codes_ = {0};
     return;
   }
-  const PartialLabels labels(frame, name, {});
+  // `classes` has no code for -1.
+  const std::vector<std::string> unknown(codes_.empty() ? 0 : 1, "-1");
+  const PartialLabels labels(frame, name, unknown);
   Buffer<std::int32_t> each(labels.class_count());
   std::iota(each.begin(), each.end(), 0);
-  const Column present = labels.to_column(each);
-  const std::span found = present.values<std::int32_t>();
-  dictionary_.assign(present.dictionary().begin(), present.dictionary().end());
+  const std::span found = labels.codes();
+  dictionary_.assign(frame.at(name).dictionary().begin(), frame.at(name).dictionary().end());
   if (codes_.empty()) codes_.assign(found.begin(), found.end());
   for (std::int32_t& label : each) label = std::ranges::find(codes_, found[label]) - codes_.begin();
 
@@ -157,8 +158,7 @@ std::vector<std::string> ClassScores::names() const {
 }
 
 Column ClassScores::to_column(Buffer<std::int32_t> labels) const {
-  for (std::int32_t& label : labels) label = label < 0 ? -1 : codes_[label];
-  return is_text() ? Column::text(std::move(labels), dictionary_) : Column(std::move(labels));
+  return labels_column(std::move(labels), codes_, dictionary_);
 }
 
 Buffer<std::int32_t> ClassScores::classes_in(const Frame& frame, const std::string& name) const {

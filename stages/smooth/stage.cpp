@@ -1,6 +1,8 @@
 #include <cloudcut/core/names.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/stages/common/columns.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/common/where.hpp>
 #include <cloudcut/stages/smooth/labels.hpp>
 
@@ -31,6 +33,22 @@ void check(const Settings& settings) {
   for (const std::string& name : settings.texts("probabilities")) {
     if (!equal_ignoring_case(name, settings.text("output"))) continue;
     settings.reject("probabilities", fmt::format("'{}' is the `output` for the labels", name));
+  }
+}
+
+void settle(Settings& settings, const Frame& input, const Monitor& monitor) {
+  const bool is_found = take_classes(settings, "column", "classification", input, monitor);
+  require_columns(settings, "column", input);
+  const std::string column = settings.texts("column")[0];
+  const bool is_usual = settings.text("output") == "classification";
+  // A pipeline with every default spelled out names `classification` twice, and means one column.
+  if (is_found && is_usual && (!settings.is_given("output") || settings.is_given("column"))) {
+    settings.replace("output", column);
+  } else if (!settings.is_given("output") && names_classes(column) &&
+             !equal_ignoring_case(column, "classification")) {
+    monitor.note(fmt::format(
+        "the result goes to 'classification', and '{0}' stays as it is; --output {0} replaces it",
+        column));
   }
 }
 
@@ -162,6 +180,8 @@ Stage declare() {
       .check = check,
       .run = run,
       .streaming = &kStreaming,
+      .yields = Yield::labels,
+      .settle = settle,
   };
 }
 

@@ -1,4 +1,5 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/solvers/problems/smooth/solve.hpp>
 #include <cloudcut/stages/common/feature_halo.hpp>
 #include <cloudcut/stages/common/solver_keys.hpp>
@@ -52,7 +53,9 @@ Frame with_all_classes(const Unit& unit, const Frame& frame) {
   Frame classes = Table(unit.path("choosing", 0)).frame();
   if (classes.rows() == 0) return frame;
   // With a place, they would change the features of the points there.
-  if (unit.settings.flag("learn")) classes.set("x", Column(Buffer<double>(classes.rows(), NAN)));
+  if (unit.settings.flag("learn")) {
+    classes.set(own_name(classes, "x"), Column(Buffer<double>(classes.rows(), NAN)));
+  }
   Frame padded = concatenate({frame, classes});
   if (!frame.graph()) return padded;
   const Graph& graph = *frame.graph();

@@ -2,6 +2,7 @@
 #include <cloudcut/pipeline/config/participation.hpp>
 #include <cloudcut/solvers/learning/forest.hpp>
 #include <cloudcut/solvers/learning/pca.hpp>
+#include <cloudcut/stages/common/defaults.hpp>
 #include <cloudcut/stages/common/feature_columns.hpp>
 #include <cloudcut/stages/common/partial_labels.hpp>
 #include <cloudcut/stages/common/table_columns.hpp>
@@ -152,13 +153,7 @@ std::optional<Features> in_learnt_metric(StageContext& context, const Encoded& e
 
 std::optional<PartialLabels> known_labels(const Frame& frame, const Settings& settings) {
   if (!settings.has("labels")) return {};
-  const std::string name = settings.text("labels");
-  if (name == "label" && frame.find(name) == nullptr) {
-    throw DataError({frame.metadata().path},
-                    "there is no column 'label'; name the known labels with `labels`, or leave "
-                    "them out and give a number of `clusters`");
-  }
-  return PartialLabels(frame, name, settings.texts("unknown"));
+  return PartialLabels(frame, settings.text("labels"), settings.texts("unknown"));
 }
 
 void check(const Settings& settings) {
@@ -248,6 +243,7 @@ Stage declare() {
           },
       .check = check,
       .run = run,
+      .settle = settle_labels,
   };
 }
 

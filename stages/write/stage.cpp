@@ -3,6 +3,7 @@
 #include <cloudcut/io/las/las.hpp>
 #include <cloudcut/pipeline/run/memory.hpp>
 #include <cloudcut/stages/write/options.hpp>
+#include <cloudcut/stages/write/results.hpp>
 
 #include <cmath>
 
@@ -121,8 +122,9 @@ Stage declare() {
       .sees_every_row = true,
       .working_bytes = working_bytes,
       .check = check,
-      .run = run,
+      .run = [](StageContext& context) { return write_arranged(context, run); },
       .streaming = &kStreaming,
+      .connect = find_result,
   };
 }
 

@@ -2,6 +2,7 @@
 // rows in their order and all that its format's header holds, as an untiled run would.
 
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/io/las/piecewise.hpp>
 #include <cloudcut/io/naming_file.hpp>
@@ -177,7 +178,11 @@ class Output {
       std::erase(result_of, kNoIndex);
     }
     results.remove(kIdColumn);
-    for (const auto& [name, column] : results.columns()) frame.set(name, column.take(result_of));
+    // The survey goes by the names of its first file.
+    const Frame survey = scratch_.pattern();
+    for (const auto& [name, column] : results.columns()) {
+      frame.set(counterpart(frame, survey, name), column.take(result_of));
+    }
     return frame;
   }
 

@@ -1,8 +1,10 @@
 #include <cloudcut/core/concatenate.hpp>
+#include <cloudcut/core/roles.hpp>
 #include <cloudcut/core/semantics.hpp>
 #include <cloudcut/io/crs/crs.hpp>
 #include <cloudcut/io/las/gps_time.hpp>
 #include <cloudcut/pipeline/config/stage.hpp>
+#include <cloudcut/stages/merge/scribbles.hpp>
 
 #include <fmt/format.h>
 
@@ -40,7 +42,7 @@ Frame side_by_side(std::span<const Frame> frames, const Monitor& monitor) {
     require_same_rows(joined, other, number);
     for (const auto& [name, column] : other.columns()) {
       monitor.check();
-      const Column* earlier = joined.find(name);
+      const Column* earlier = has_name(joined, name) ? joined.find(name) : nullptr;
       if (earlier != nullptr && identical(*earlier, column)) continue;
       std::string free = name;
       if (earlier != nullptr) {
@@ -63,6 +65,7 @@ bool joins_rows(const Settings& settings) { return settings.choice<Mode>("mode")
 
 Frame run(StageContext& context) {
   if (!joins_rows(context.settings)) {
+    read_scribbles(context.inputs, context.settings, context.monitor);
     return side_by_side(context.inputs, context.monitor);
   }
   las::GpsTimeCheck times(context.monitor);
@@ -97,6 +100,7 @@ Stage declare() {
       .graph_plan = graph_plan,
       .sees_every_row = true,
       .run = run,
+      .connect = find_need_of_scribbles,
   };
 }
 
